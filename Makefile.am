@@ -1,0 +1,26 @@
+AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I$(srcdir)/src -I$(srcdir)/include
+AM_CFLAGS = -std=c11 $(WARNINGS)
+
+# Each part adds to these in its own fragment.
+bin_PROGRAMS =
+bin_SCRIPTS =
+noinst_LIBRARIES =
+noinst_PROGRAMS =
+noinst_SCRIPTS =
+check_LIBRARIES =
+check_PROGRAMS =
+EXTRA_PROGRAMS =
+TESTS =
+CLEANFILES =
+EXTRA_DIST = LICENSE
+
+include src/library.am
+include src/wrapper/wrapper.am
+include src/doctor/doctor.am
+
+include tests/unit/unit.am
+include tests/sim/sim.am
+include tests/behaviour/behaviour.am
+include tests/kernel/kernel.am
+include tests/fuzz/fuzz.am
+include tests/bench/bench.am

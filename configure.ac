@@ -1,0 +1,39 @@
+AC_PREREQ([2.69])
+AC_INIT([v4l2-shim], [0.1.0])
+AC_CONFIG_SRCDIR([src/core/layer.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_HEADERS([config.h])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects dist-xz no-dist-gzip tar-ustar -Wall])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AM_PROG_AR
+AC_PROG_RANLIB
+AC_PROG_SED
+
+AC_CHECK_HEADER([linux/videodev2.h], [],
+	[AC_MSG_ERROR([the kernel's headers are missing (Debian: linux-libc-dev)])],
+	[#include <sys/time.h>])
+AC_SEARCH_LIBS([dlsym], [dl])
+AC_SEARCH_LIBS([pthread_create], [pthread])
+
+AC_ARG_ENABLE([werror],
+	[AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
+WARNINGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla"
+AS_IF([test "$enable_werror" = yes], [WARNINGS="$WARNINGS -Werror"])
+AC_SUBST([WARNINGS])
+
+dnl The library needs none of the following, so each is optional.
+AC_CHECK_HEADER([gelf.h], [AC_CHECK_LIB([elf], [elf_begin], [have_libelf=yes])])
+AM_CONDITIONAL([HAVE_LIBELF], [test "$have_libelf" = yes])
+AS_IF([test "$have_libelf" != yes],
+	[AC_MSG_WARN([libelf is missing (Debian: libelf-dev): v4l2-shim-doctor is left out])])
+
+AC_CHECK_HEADER([criterion/criterion.h],
+	[AC_CHECK_LIB([criterion], [criterion_initialize], [have_criterion=yes])])
+AM_CONDITIONAL([HAVE_CRITERION], [test "$have_criterion" = yes])
+AS_IF([test "$have_criterion" != yes],
+	[AC_MSG_WARN([Criterion is missing (Debian: libcriterion-dev): no unit tests])])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

@@ -1,0 +1,42 @@
+/* One view of struct v4l2_buffer, whichever API it came in and however wide its time stamp. */
+#ifndef SHIM_CORE_BUFFER_H
+#define SHIM_CORE_BUFFER_H
+
+#include "core/util.h"
+#include "core/videodev.h"
+
+/* Flags that say where a buffer is, as opposed to what it holds. */
+#define BUFFER_STATE_FLAGS                                                                         \
+	((uint32_t)(V4L2_BUF_FLAG_QUEUED | V4L2_BUF_FLAG_DONE | V4L2_BUF_FLAG_PREPARED |           \
+		    V4L2_BUF_FLAG_IN_REQUEST))
+
+/* The memory is always in `planes`; head.m, head.length and head.bytesused mean nothing. */
+struct buffer {
+	struct v4l2_buffer head;
+	uint32_t plane_count;
+	struct v4l2_plane planes[VIDEO_MAX_PLANES];
+};
+
+/* An empty buffer, with room for any number of planes. */
+struct buffer buffer_named(uint32_t type, uint32_t memory, uint32_t index);
+
+/* To and from an ioctl's argument in the library's own memory. The type decides the API. */
+void buffer_load(struct buffer *buffer, const struct v4l2_buffer *arg);
+void buffer_store(const struct buffer *buffer, struct v4l2_buffer *arg);
+
+struct layer;
+
+/* QUERYBUF, PREPARE_BUF, QBUF or DQBUF. The buffer changes only on success. */
+int buffer_ioctl(struct layer *layer, uint32_t request, struct buffer *buffer);
+
+/* This build's number for one of those four, from either width of time_t. Otherwise 0. */
+uint32_t buffer_request(uint32_t request);
+
+/*
+ * To and from the program's memory, in the layout that `request` implies. They return 0, -EFAULT
+ * or -EINVAL. After the fetch, head.m.planes still holds the program's pointer.
+ */
+int buffer_fetch(struct buffer *buffer, uint32_t request, const void *user);
+int buffer_deliver(const struct buffer *buffer, uint32_t request, void *user, void *user_planes);
+
+#endif

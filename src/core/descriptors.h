@@ -1,0 +1,84 @@
+/*
+ * What each descriptor number means to the library. A look-up takes no lock and makes no call, so
+ * that the program's other descriptors pay next to nothing.
+ */
+#ifndef SHIM_CORE_DESCRIPTORS_H
+#define SHIM_CORE_DESCRIPTORS_H
+
+#include <stdatomic.h>
+
+#include "core/util.h"
+
+enum descriptor_kind {
+	DESCRIPTOR_OTHER,
+	DESCRIPTOR_OWN,	   /* the library's; the object is a struct own_fd */
+	DESCRIPTOR_DEVICE, /* the program's, on a video device */
+};
+
+#define DESCRIPTOR_KIND_MASK ((uintptr_t)3)
+
+struct descriptor_table {
+	size_t size;
+	struct descriptor_table *outgrown; /* kept, since a look-up may still be reading it */
+	atomic_uintptr_t entries[];
+};
+
+extern struct descriptor_table *_Atomic descriptor_table __attribute__((visibility("hidden")));
+
+static inline uintptr_t descriptor_entry(int fd)
+{
+	struct descriptor_table *table = atomic_load(&descriptor_table);
+
+	return table && (size_t)fd < table->size ? atomic_load(&table->entries[fd]) : 0;
+}
+
+static inline enum descriptor_kind descriptor_kind(int fd)
+{
+	return (enum descriptor_kind)(descriptor_entry(fd) & DESCRIPTOR_KIND_MASK);
+}
+
+/* The object behind `fd` if it is of this kind, or else NULL. */
+void *descriptor_object(int fd, enum descriptor_kind kind);
+
+/* Returns 0 or -ENOMEM. */
+int descriptor_set(int fd, enum descriptor_kind kind, void *object);
+void descriptor_clear(int fd);
+
+/* The lowest number from `first` on that is not DESCRIPTOR_OTHER, or -1. */
+int descriptor_next(unsigned first);
+
+/* For fork, which must not catch the table half changed. */
+void descriptors_lock(void);
+void descriptors_unlock(void);
+
+/*
+ * A descriptor of the library's own. The program cannot close it, and it moves to another number
+ * when the program wants its place, so read the number anew for each use. All zero means closed.
+ * The structure must stay at one address while it is open.
+ */
+struct own_fd {
+	atomic_int number_plus_one;
+};
+
+static inline int own_number(const struct own_fd *own)
+{
+	return atomic_load(&own->number_plus_one) - 1;
+}
+
+static inline bool own_is_open(const struct own_fd *own)
+{
+	return own_number(own) >= 0;
+}
+
+/* Each returns 0 or a negative errno. own_take() closes `fd`, or passes it on if negative. */
+int own_duplicate(struct own_fd *own, int fd);
+int own_take(struct own_fd *own, int fd);
+void own_close(struct own_fd *own);
+
+/* Frees the number `fd` if the library holds it. */
+int own_vacate(int fd);
+
+/* Closes the library's descriptor in name only, after the program took its number unseen. */
+void own_lost(int fd);
+
+#endif

@@ -1,0 +1,48 @@
+/* What a driver offers, as the planner found it. */
+#ifndef SHIM_CORE_OFFER_H
+#define SHIM_CORE_OFFER_H
+
+#include "core/util.h"
+#include "core/videodev.h"
+
+/* The ways to move frames, as bits. The first three equal V4L2_BUF_CAP_SUPPORTS_*. */
+enum method {
+	METHOD_MMAP = 1 << 0,
+	METHOD_USERPTR = 1 << 1,
+	METHOD_DMABUF = 1 << 2,
+	METHOD_READWRITE = 1 << 3,
+};
+
+#define STREAMING_METHODS ((unsigned)(METHOD_MMAP | METHOD_USERPTR | METHOD_DMABUF))
+
+/* The bit for a V4L2_MEMORY_* value; 0 for OVERLAY and for nonsense. */
+unsigned memory_method(uint32_t memory);
+
+/* The ioctls that a simple camera has and this driver lacks, as bits. */
+enum gap {
+	GAP_INPUTS = 1 << 0, /* or outputs */
+	GAP_PARAMETERS = 1 << 1,
+	GAP_SIZES = 1 << 2,
+	GAP_INTERVALS = 1 << 3,
+	GAP_TRY_FORMAT = 1 << 4, /* missing, or it refuses where it should adjust */
+};
+
+#define MAX_FORMATS 256
+
+struct queue_offer {
+	uint32_t type;	  /* 0 if there is no queue in this direction */
+	unsigned methods; /* enum method */
+	uint32_t format_count;
+	uint32_t formats[MAX_FORMATS]; /* of a video queue */
+};
+
+struct offer {
+	struct v4l2_capability capability;
+	uint32_t caps; /* of this node */
+	bool multi_planar;
+	bool memory_to_memory;
+	unsigned gaps; /* enum gap */
+	struct queue_offer queue[DIRECTIONS];
+};
+
+#endif

@@ -1,0 +1,14 @@
+/* The program's memory, reached so that a bad pointer gives an error and not a crash. */
+#ifndef SHIM_CORE_USER_H
+#define SHIM_CORE_USER_H
+
+#include "core/util.h"
+
+bool user_readable(const void *address, size_t size);
+bool user_writable(void *address, size_t size);
+
+/* Each returns 0 or -EFAULT. */
+int user_read(void *to, const void *user, size_t size);
+int user_write(void *user, const void *from, size_t size);
+
+#endif

@@ -1,0 +1,50 @@
+/* The planner: asks a driver what it offers, and stacks only the layers that it needs. */
+#ifndef SHIM_PLAN_PLAN_H
+#define SHIM_PLAN_PLAN_H
+
+#include "core/device.h"
+#include "core/offer.h"
+#include "core/settings.h"
+
+/* From the top of the stack down. */
+enum plan_step {
+	STEP_FENCES,
+	STEP_SINGLE_PLANAR,
+	STEP_MEMORY,
+	STEP_READWRITE,
+	STEP_CONVERT,
+	STEP_MULTI_PLANAR,
+	STEP_STREAM,
+	STEP_DEFAULTS,
+	PLAN_STEPS,
+};
+
+struct plan {
+	struct offer offer;
+	bool conversion;		/* converted formats are offered, if libyuv loads */
+	const char *reason[PLAN_STEPS]; /* why each step is taken; NULL if it is not */
+};
+
+/*
+ * Asks questions only, so it disturbs no stream. Returns 0, or QUERYCAP's negative errno.
+ * `driver` is the top of a stack that translates nothing.
+ */
+int plan_probe(struct layer *driver, struct offer *offer);
+
+void plan_choose(struct plan *plan, const struct offer *offer, const struct settings *chosen);
+bool plan_is_empty(const struct plan *plan);
+const char *plan_step_name(enum plan_step step);
+
+/* Pushes the layers. Returns 0 or -ENOMEM. */
+int plan_build(const struct plan *plan, struct device *device);
+
+/*
+ * What a frame of the device's current format costs a program that uses `method`, in words such
+ * as "no copy" or "1 copy". `device` has been through plan_build(). NULL if there is no queue.
+ */
+const char *plan_cost(const struct plan *plan, struct device *device, enum method method);
+
+/* One line: the layers, why, and the copies for each frame. Truncates as snprintf does. */
+void plan_describe(const struct plan *plan, struct device *device, char *line, size_t size);
+
+#endif

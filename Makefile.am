@@ -24,3 +24,4 @@ include tests/behaviour/behaviour.am
 include tests/kernel/kernel.am
 include tests/fuzz/fuzz.am
 include tests/bench/bench.am
+include tests/tools/tools.am

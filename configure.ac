@@ -23,6 +23,9 @@ WARNINGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wform
 AS_IF([test "$enable_werror" = yes], [WARNINGS="$WARNINGS -Werror"])
 AC_SUBST([WARNINGS])
 
+m4_include([src/wrapper/loader.m4])
+SHIM_LOADER_LIBS
+
 dnl The library needs none of the following, so each is optional.
 AC_CHECK_HEADER([gelf.h], [AC_CHECK_LIB([elf], [elf_begin], [have_libelf=yes])])
 AM_CONDITIONAL([HAVE_LIBELF], [test "$have_libelf" = yes])

@@ -1,0 +1,55 @@
+/* Shows a structure from a table of its members. */
+#ifndef SHIM_LAYERS_TRACE_FIELDS_H
+#define SHIM_LAYERS_TRACE_FIELDS_H
+
+#include "layers/trace/record.h"
+
+enum field_kind {
+	FIELD_END,
+	FIELD_UNSIGNED,
+	FIELD_SIGNED,
+	FIELD_HEX,
+	FIELD_FOURCC,
+	FIELD_VERSION,
+	FIELD_STRING,
+	FIELD_ENUM,   /* with `names` */
+	FIELD_FLAGS,  /* with `names` */
+	FIELD_GROUP,  /* with `members` */
+	FIELD_LIST,   /* with `list`; `size` is that of one element */
+	FIELD_CHOICE, /* with `choose`; the chosen members join those around it */
+};
+
+struct field;
+
+/* `whole` is the outermost structure, and `parent` the one with the choice. NULL shows nothing. */
+typedef const struct field *field_chooser(const void *whole, const void *parent);
+
+struct field_list {
+	const struct field *members;
+	size_t (*count)(const void *parent); /* never more than the array holds */
+};
+
+struct field {
+	const char *name;
+	uint16_t offset;
+	uint16_t size;
+	enum field_kind kind;
+	union {
+		const struct name *names;
+		const struct field *members;
+		const struct field_list *list;
+		field_chooser *choose;
+	};
+};
+
+struct view {
+	const void *whole;
+	const char *only; /* the members to show, separated by spaces; NULL for all */
+
+	/* Text leaves out what the line already shows of an earlier state, and has not changed. */
+	const struct view *earlier;
+};
+
+void fields_show(struct record *record, const struct field *fields, const struct view *view);
+
+#endif

@@ -1,0 +1,73 @@
+#include "layers/trace/output.h"
+
+#include <signal.h>
+#include <sys/stat.h>
+#include <time.h>
+
+#include "core/next.h"
+
+/* A signal that was pending before the write is the program's own, and stays. */
+static void consume_signal(int error, const sigset_t *pending_before)
+{
+	const int raised = error == EPIPE ? SIGPIPE : SIGXFSZ;
+	const struct timespec no_wait = { 0 };
+	sigset_t wanted;
+
+	if ((error != EPIPE && error != EFBIG) || sigismember(pending_before, raised))
+		return;
+	sigemptyset(&wanted);
+	sigaddset(&wanted, raised);
+	sigtimedwait(&wanted, NULL, &no_wait);
+}
+
+/* Polls first, since the descriptor may share its blocking mode with the program's stderr. */
+static ssize_t write_when_ready(int fd, const void *data, size_t size, int patience_ms)
+{
+	/* Another writer can take the room, and a signal of libc's own can end the wait. */
+	for (int attempt = 0; attempt < 1000; attempt++) {
+		struct pollfd room = { .fd = fd, .events = POLLOUT };
+		const int ready = next_poll(&room, 1, patience_ms);
+
+		if (ready == 0)
+			break;
+
+		const ssize_t written = ready < 0 ? -1 : next_write(fd, data, size);
+
+		if (written >= 0 || (errno != EAGAIN && errno != EINTR))
+			return written < 0 ? -errno : written;
+	}
+	return -EAGAIN;
+}
+
+size_t output_write(int fd, const void *data, size_t size, int patience_ms)
+{
+	sigset_t pending;
+	size_t done = 0;
+
+	sigpending(&pending);
+	while (done < size) {
+		const ssize_t written =
+			write_when_ready(fd, (const char *)data + done, size - done, patience_ms);
+
+		if (written <= 0) {
+			const int error = written ? (int)-written : EIO;
+
+			consume_signal(error, &pending);
+			errno = error;
+			break;
+		}
+		done += (size_t)written;
+	}
+	return done;
+}
+
+void output_take_back(int fd, size_t size)
+{
+	struct stat status;
+
+	if (size == 0 || fstat(fd, &status) < 0 || !S_ISREG(status.st_mode) ||
+	    lseek(fd, 0, SEEK_CUR) != status.st_size)
+		return;
+	if (ftruncate(fd, status.st_size - (off_t)size) == 0)
+		lseek(fd, 0, SEEK_END);
+}

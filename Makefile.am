@@ -1,5 +1,6 @@
 AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I$(srcdir)/src -I$(srcdir)/include
 AM_CFLAGS = -std=c11 $(WARNINGS)
+ARFLAGS = cr
 
 # Each part adds to these in its own fragment.
 bin_PROGRAMS =

@@ -17,6 +17,10 @@ AC_CHECK_HEADER([linux/videodev2.h], [],
 AC_SEARCH_LIBS([dlsym], [dl])
 AC_SEARCH_LIBS([pthread_create], [pthread])
 
+dnl The library interposes these where libc has them.
+AC_CHECK_FUNCS([fcntl64 closefrom epoll_pwait2])
+AC_CHECK_FUNCS([__ioctl_time64 __ppoll64_chk __epoll_pwait2_time64 __ppoll_time64])
+
 AC_ARG_ENABLE([werror],
 	[AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
 WARNINGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla"

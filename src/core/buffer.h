@@ -5,6 +5,8 @@
 #include "core/util.h"
 #include "core/videodev.h"
 
+#define MAX_BUFFERS 128U
+
 /* Flags that say where a buffer is, as opposed to what it holds. */
 #define BUFFER_STATE_FLAGS                                                                         \
 	((uint32_t)(V4L2_BUF_FLAG_QUEUED | V4L2_BUF_FLAG_DONE | V4L2_BUF_FLAG_PREPARED |           \
@@ -23,6 +25,14 @@ struct buffer buffer_named(uint32_t type, uint32_t memory, uint32_t index);
 /* To and from an ioctl's argument in the library's own memory. The type decides the API. */
 void buffer_load(struct buffer *buffer, const struct v4l2_buffer *arg);
 void buffer_store(const struct buffer *buffer, struct v4l2_buffer *arg);
+
+/*
+ * Checks one plane of a buffer that the program hands over, as videobuf2 does, and copies what the
+ * program decides into `plane`, which holds the plane as it was last time.
+ * Returns 0, -EINVAL or -EFAULT.
+ */
+int buffer_take_plane(const struct buffer *given, uint32_t index, uint32_t least_length,
+		      struct v4l2_plane *plane);
 
 struct layer;
 

@@ -11,8 +11,9 @@
 
 enum descriptor_kind {
 	DESCRIPTOR_OTHER,
-	DESCRIPTOR_OWN,	   /* the library's; the object is a struct own_fd */
-	DESCRIPTOR_DEVICE, /* the program's, on a video device */
+	DESCRIPTOR_OWN,	    /* the library's; the object is a struct own_fd */
+	DESCRIPTOR_DEVICE,  /* the program's, on a video device */
+	DESCRIPTOR_UNAIDED, /* the same, but the device needs no help and there is no object */
 };
 
 #define DESCRIPTOR_KIND_MASK ((uintptr_t)3)
@@ -47,6 +48,9 @@ void descriptor_clear(int fd);
 /* The lowest number from `first` on that is not DESCRIPTOR_OTHER, or -1. */
 int descriptor_next(unsigned first);
 
+/* Whether both descriptors refer to one open file, as after dup(). */
+bool same_open_file(int a, int b);
+
 /* For fork, which must not catch the table half changed. */
 void descriptors_lock(void);
 void descriptors_unlock(void);
@@ -78,7 +82,7 @@ void own_close(struct own_fd *own);
 /* Frees the number `fd` if the library holds it. */
 int own_vacate(int fd);
 
-/* Closes the library's descriptor in name only, after the program took its number unseen. */
+/* The program has closed the library's descriptor unseen, and the number is now its own. */
 void own_lost(int fd);
 
 #endif

@@ -1,19 +1,14 @@
-/*
- * The state of one open file of a video device: its stack of layers and the lock around it.
- *
- * A thread works on a device during a visit. A visit holds the lock, with signals and cancellation
- * put off as they are during a system call, and gives all three back while it sleeps.
- */
+/* The state of one open file of a video device: its stack of layers and the lock around it. */
 #ifndef SHIM_CORE_DEVICE_H
 #define SHIM_CORE_DEVICE_H
 
 #include <pthread.h>
-#include <signal.h>
 #include <stdatomic.h>
 
 #include "core/descriptors.h"
 #include "core/layer.h"
 #include "core/lock.h"
+#include "core/visit.h"
 
 struct bell;
 struct node;
@@ -28,6 +23,7 @@ struct device {
 	int access_mode;    /* O_RDONLY, O_WRONLY or O_RDWR */
 	bool inherited;	    /* through fork, so the parent may be using it */
 	bool shared;	    /* this process has forked since the open */
+	bool closed;
 
 	uint64_t bytes_copied; /* of frames, by the processor, in this library */
 
@@ -44,6 +40,9 @@ struct device {
 /* Takes a duplicate of `fd`, and starts the stack with no layer. Returns 0 or a negative errno. */
 int device_init(struct device *device, int fd, dev_t number);
 void device_destroy(struct device *device);
+
+/* Lets go of the driver. A call that is asleep in the stack can still wake up and fail. */
+void device_shut_down(struct device *device);
 void device_forked(struct device *device);
 
 /* Whether the program's file has O_NONBLOCK at this moment. */
@@ -58,20 +57,7 @@ void device_changed(struct device *device);
 /* Sleeps until device_changed(). Returns 0, or -EINTR where a driver's ioctl would. */
 int device_sleep(struct device *device);
 
-struct visit {
-	int fd; /* the descriptor that the program named, or -1 */
-	sigset_t signals;
-	int cancel_state;
-};
-
-/* Puts off signals and cancellation, and lets this thread's calls pass the interposers. */
-void visit_begin(struct visit *visit, int fd);
-void visit_end(const struct visit *visit);
-
-/* The visit in progress on this thread, or NULL. */
-struct visit *visit_current(void);
-
-/* Brackets a call that may sleep. A pump's calls never sleep, and keep the lock. */
+/* Bracket a call that may sleep. A visit that names no descriptor keeps the lock. */
 struct visit *device_step_out(struct device *device);
 void device_step_in(struct device *device, struct visit *visit);
 

@@ -6,12 +6,32 @@
 #define SHIM_CORE_NEXT_H
 
 #include <poll.h>
+#include <stdatomic.h>
 #include <sys/epoll.h>
 #include <sys/types.h>
 
+#include "core/symbols.h"
 #include "core/util.h"
 
-/* They return what libc's do, and set errno. */
+typedef void any_function(void);
+
+extern any_function *_Atomic next_functions[SYMBOLS] __attribute__((visibility("hidden")));
+
+any_function *next_resolve(enum symbol symbol);
+
+/* Looking a symbol up is not safe in a signal handler, so do it for all before main() starts. */
+void next_resolve_all(void);
+
+static inline any_function *next_function(enum symbol symbol)
+{
+	any_function *function = atomic_load(&next_functions[symbol]);
+
+	return function ? function : next_resolve(symbol);
+}
+
+#define NEXT(type, name) ((type *)next_function(SYMBOL_##name))
+
+/* These return what libc's do, and set errno. */
 int next_open(const char *path, int flags, mode_t mode);
 int next_close(int fd);
 int next_dup3(int fd, int target, int flags);

@@ -18,6 +18,9 @@ enum method {
 /* The bit for a V4L2_MEMORY_* value; 0 for OVERLAY and for nonsense. */
 unsigned memory_method(uint32_t memory);
 
+/* The first of MMAP, USERPTR and DMABUF that is among the methods, or 0. */
+uint32_t first_memory(unsigned methods);
+
 /* The ioctls that a simple camera has and this driver lacks, as bits. */
 enum gap {
 	GAP_INPUTS = 1 << 0, /* or outputs */
@@ -44,5 +47,7 @@ struct offer {
 	unsigned gaps; /* enum gap */
 	struct queue_offer queue[DIRECTIONS];
 };
+
+bool offer_lists(const struct queue_offer *queue, uint32_t fourcc);
 
 #endif

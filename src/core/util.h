@@ -38,4 +38,9 @@ static inline int or_errno(int libc_result)
 	return libc_result < 0 ? -errno : libc_result;
 }
 
+static inline ssize_t size_or_errno(ssize_t libc_result)
+{
+	return libc_result < 0 ? -errno : libc_result;
+}
+
 #endif

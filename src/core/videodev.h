@@ -2,6 +2,7 @@
 #ifndef SHIM_CORE_VIDEODEV_H
 #define SHIM_CORE_VIDEODEV_H
 
+#include <poll.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <sys/time.h>
@@ -45,10 +46,17 @@
 /* The buffer types that have a queue of frames. Overlay and metadata are left to the driver. */
 bool type_is_queued(uint32_t type);
 bool type_is_video(uint32_t type);
+bool type_is_sliced(uint32_t type);
 
 /* A video type in the other API. Every other type is returned unchanged. */
 uint32_t type_as_single(uint32_t type);
 uint32_t type_as_multi(uint32_t type);
+
+/* The picture of a video format in the multi-planar form, whichever API the format is in. */
+struct v4l2_pix_format_mplane pix_as_multi(const struct v4l2_format *format);
+
+/* The reverse. A single-planar format takes the first plane. */
+void pix_store(struct v4l2_format *format, const struct v4l2_pix_format_mplane *pix);
 
 /* A node has at most one queue for each direction, so these index per-queue state. */
 enum direction {
@@ -60,6 +68,12 @@ enum direction {
 static inline enum direction type_direction(uint32_t type)
 {
 	return V4L2_TYPE_IS_OUTPUT(type) ? OUTPUT : CAPTURE;
+}
+
+/* The poll events that mean a buffer can be dequeued. */
+static inline short frame_events(enum direction direction)
+{
+	return direction == OUTPUT ? POLLOUT | POLLWRNORM : POLLIN | POLLRDNORM;
 }
 
 #endif

@@ -1,0 +1,108 @@
+#include "core/node.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+
+#include "core/next.h"
+
+/*
+ * Other processes learn of the owner from a lock on one far byte of the device. It belongs to the
+ * open file, so it ends with the last close, however that happens.
+ */
+#define OWNER_BYTE ((off_t)0x76346c32 << 24)
+
+struct node {
+	dev_t number;
+	struct view view[DIRECTIONS];
+	atomic_uintptr_t owner;
+	struct node *next;
+};
+
+/* Taken only under a lock that fork waits for. */
+static pthread_mutex_t nodes_mutex = PTHREAD_MUTEX_INITIALIZER;
+static struct node *nodes;
+
+struct node *node_find(dev_t number)
+{
+	pthread_mutex_lock(&nodes_mutex);
+
+	struct node *node = nodes;
+
+	while (node && node->number != number)
+		node = node->next;
+	if (!node && (node = calloc(1, sizeof(*node)))) {
+		node->number = number;
+		node->next = nodes;
+		nodes = node;
+	}
+	pthread_mutex_unlock(&nodes_mutex);
+	return node;
+}
+
+dev_t node_number(const struct node *node)
+{
+	return node->number;
+}
+
+struct view node_view(struct node *node, enum direction direction)
+{
+	pthread_mutex_lock(&nodes_mutex);
+	const struct view view = node->view[direction];
+	pthread_mutex_unlock(&nodes_mutex);
+	return view;
+}
+
+void node_set_view(struct node *node, enum direction direction, const struct view *view)
+{
+	pthread_mutex_lock(&nodes_mutex);
+	node->view[direction] = *view;
+	pthread_mutex_unlock(&nodes_mutex);
+}
+
+/* Returns the lock type that the kernel answers with; F_UNLCK where it has no such locks. */
+static int owner_lock(const struct device *device, int command, short type)
+{
+	struct flock lock = {
+		.l_type = type,
+		.l_whence = SEEK_SET,
+		.l_start = OWNER_BYTE + (off_t)device->node->number,
+		.l_len = 1,
+	};
+
+	if (next_fcntl(own_number(&device->file), command, (intptr_t)&lock) < 0)
+		return F_UNLCK;
+	return lock.l_type;
+}
+
+bool node_claimed_by_other(const struct device *device)
+{
+	const uintptr_t owner = atomic_load(&device->node->owner);
+
+	if (owner)
+		return owner != (uintptr_t)device;
+	return owner_lock(device, F_OFD_GETLK, F_WRLCK) != F_UNLCK;
+}
+
+int node_claim(struct device *device)
+{
+	uintptr_t owner = 0;
+
+	if (!atomic_compare_exchange_strong(&device->node->owner, &owner, (uintptr_t)device) &&
+	    owner != (uintptr_t)device)
+		return refuse(EBUSY, "another open file owns the queue");
+
+	owner_lock(device, F_OFD_SETLK, device->access_mode == O_WRONLY ? F_WRLCK : F_RDLCK);
+	if (owner_lock(device, F_OFD_GETLK, F_WRLCK) == F_UNLCK)
+		return 0;
+	node_release(device);
+	return refuse(EBUSY, "another process owns the queue");
+}
+
+void node_release(struct device *device)
+{
+	uintptr_t owner = (uintptr_t)device;
+
+	/* After the last close here the file, and so the lock, may live on in another process. */
+	if (atomic_compare_exchange_strong(&device->node->owner, &owner, 0) && !device->closed)
+		owner_lock(device, F_OFD_SETLK, F_UNLCK);
+}

@@ -1,0 +1,28 @@
+/* What the kernel keeps for a device rather than for an open file, where the library adds to it. */
+#ifndef SHIM_CORE_NODE_H
+#define SHIM_CORE_NODE_H
+
+#include "core/device.h"
+
+/* The format that S_FMT showed the program, and the driver's format that it stands for. */
+struct view {
+	uint32_t shown_fourcc;
+	uint32_t shown_stride; /* 0 for tight rows */
+	uint32_t real_fourcc;
+	uint32_t width;
+	uint32_t height;
+};
+
+/* Nodes are few, and last as long as the process, as a driver's format outlasts its files. */
+struct node *node_find(dev_t number);
+dev_t node_number(const struct node *node);
+
+struct view node_view(struct node *node, enum direction direction);
+void node_set_view(struct node *node, enum direction direction, const struct view *view);
+
+/* An emulated queue has one owner, as videobuf2's has. Claiming returns 0 or -EBUSY. */
+int node_claim(struct device *device);
+void node_release(struct device *device);
+bool node_claimed_by_other(const struct device *device);
+
+#endif

@@ -1,0 +1,122 @@
+#include "core/pump.h"
+
+#include "core/next.h"
+
+void pump_init(struct pump *pump, struct device *device, bool (*turn)(struct pump *pump))
+{
+	pump->device = device;
+	pump->turn = turn;
+	pump->next = device->pumps;
+	device->pumps = pump;
+}
+
+void pump_unlock(struct pump *pump)
+{
+	lock_release(&pump->device->lock);
+}
+
+bool pump_lock(struct pump *pump)
+{
+	return lock_take_unless(&pump->device->lock, &pump->stopping);
+}
+
+bool pump_wait(struct pump *pump, struct pollfd *fds, nfds_t count, int timeout_ms, bool on_change)
+{
+	fds[count] = (struct pollfd){ .fd = own_number(&pump->bell->fd), .events = POLLIN };
+	pump->bell->listening = on_change;
+	pump_unlock(pump);
+	next_poll(fds, count + 1, timeout_ms);
+	if (!pump_lock(pump))
+		return false;
+	pump->bell->listening = false;
+	if (fds[count].revents)
+		bell_silence(pump->bell);
+	return true;
+}
+
+static void *run(void *arg)
+{
+	struct pump *pump = arg;
+	struct visit visit;
+
+	visit_begin(&visit, -1);
+	if (pump_lock(pump))
+		while (pump->turn(pump))
+			;
+	visit_end(&visit);
+	return NULL;
+}
+
+static int create_thread(struct pump *pump)
+{
+	sigset_t all;
+	sigset_t previous;
+
+	sigfillset(&all);
+	pthread_sigmask(SIG_SETMASK, &all, &previous);
+	const int error = pthread_create(&pump->thread, NULL, run, pump);
+	pthread_sigmask(SIG_SETMASK, &previous, NULL);
+	return error;
+}
+
+static void put_away(struct pump *pump)
+{
+	bell_return(pump->bell);
+	pump->bell = NULL;
+	pump->running = false;
+}
+
+int pump_start(struct pump *pump)
+{
+	if (pump->running)
+		return 0;
+	pump->bell = bell_borrow(pump->device);
+	if (!pump->bell)
+		return refuse(ENOMEM, "no descriptor is left for the streaming thread");
+	atomic_store(&pump->stopping, false);
+	if (create_thread(pump)) {
+		put_away(pump);
+		return refuse(ENOMEM, "the streaming thread could not be started");
+	}
+	pump->running = true;
+	return 0;
+}
+
+void pump_stop(struct pump *pump)
+{
+	if (!pump->running)
+		return;
+	atomic_store(&pump->stopping, true);
+	bell_ring(pump->bell);
+	lock_nudge(&pump->device->lock);
+	pthread_join(pump->thread, NULL);
+	put_away(pump);
+}
+
+void pumps_stop(struct device *device)
+{
+	for (struct pump *pump = device->pumps; pump; pump = pump->next)
+		pump_stop(pump);
+}
+
+void pumps_pause(struct device *device)
+{
+	for (struct pump *pump = device->pumps; pump; pump = pump->next)
+		pump->paused = pump->running;
+	pumps_stop(device);
+}
+
+/* A pump that fails to start here is started again by its layer's next call. */
+void pumps_resume(struct device *device)
+{
+	for (struct pump *pump = device->pumps; pump; pump = pump->next)
+		if (pump->paused)
+			pump_start(pump);
+}
+
+void pumps_forked(struct device *device)
+{
+	for (struct pump *pump = device->pumps; pump; pump = pump->next)
+		if (pump->running)
+			put_away(pump);
+}

@@ -1,0 +1,85 @@
+/*
+ * The kernel is asked to touch the memory first, through futex operations that change nothing.
+ * Unlike process_vm_readv() they are cheap, and no sandbox or emulator leaves them out.
+ */
+#include "core/user.h"
+
+#include <string.h>
+#include <sys/mman.h>
+
+#include "core/futex.h"
+
+#ifndef MADV_POPULATE_READ
+#define MADV_POPULATE_READ 22
+#define MADV_POPULATE_WRITE 23
+#endif
+
+#define FUTEX_ADD_ZERO (1U << 28)
+
+static bool word_accessible(uintptr_t address, bool write)
+{
+	static const uint32_t nobody_waits_here;
+	const void *word = (const void *)(address & ~(uintptr_t)3);
+	const void *other = &nobody_waits_here;
+
+	if (write)
+		return futex(other, FUTEX_OPERATION_WAKE_OP, 0, word, FUTEX_ADD_ZERO) != -EFAULT;
+	return futex(word, FUTEX_OPERATION_CMP_REQUEUE, 0, other, 0) != -EFAULT;
+}
+
+/* One call answers for many pages, but not on every kernel or for every kind of memory. */
+static bool pages_accessible(uintptr_t first, uintptr_t end, bool write)
+{
+	if (!madvise((void *)first, end - first, write ? MADV_POPULATE_WRITE : MADV_POPULATE_READ))
+		return true;
+	for (uintptr_t page = first; page < end; page += page_size())
+		if (!word_accessible(page, write))
+			return false;
+	return true;
+}
+
+static bool accessible(uintptr_t first, size_t size, bool write)
+{
+	const uintptr_t last = first + size - 1;
+
+	if (!size)
+		return true;
+	if (!first || last < first || !word_accessible(first, write))
+		return false;
+	if (page_floor(first) == page_floor(last))
+		return true;
+
+	const uintptr_t second_page = page_floor(first) + page_size();
+
+	return word_accessible(last, write) &&
+	       (second_page == page_floor(last) ||
+		pages_accessible(second_page, page_floor(last), write));
+}
+
+bool user_readable(const void *address, size_t size)
+{
+	return accessible((uintptr_t)address, size, false);
+}
+
+bool user_writable(void *address, size_t size)
+{
+	return accessible((uintptr_t)address, size, true);
+}
+
+int user_read(void *to, const void *user, size_t size)
+{
+	if (!user_readable(user, size))
+		return -EFAULT;
+	if (size)
+		memcpy(to, user, size);
+	return 0;
+}
+
+int user_write(void *user, const void *from, size_t size)
+{
+	if (!user_writable(user, size))
+		return -EFAULT;
+	if (size)
+		memcpy(user, from, size);
+	return 0;
+}

@@ -1,0 +1,393 @@
+/* The ioctls that say what the device is: capabilities, inputs, formats, sizes and rates. */
+#include <stdio.h>
+#include <string.h>
+
+#include "camera.h"
+
+#define KERNEL_6_1 0x060100
+
+static const struct v4l2_frmsize_discrete usual_sizes[] = {
+	{ 320, 180 },	{ 640, 360 },	{ 640, 480 },	{ 1280, 720 },
+	{ 1920, 1080 }, { 3840, 2160 }, { 7680, 4320 },
+};
+static const uint32_t usual_rates[] = { 5, 10, 15, 25, 30, 60 };
+
+static int query_capabilities(struct handle *handle, void *arg)
+{
+	static const uint32_t by_type[] = {
+		[V4L2_BUF_TYPE_VIDEO_CAPTURE] = V4L2_CAP_VIDEO_CAPTURE,
+		[V4L2_BUF_TYPE_VIDEO_OUTPUT] = V4L2_CAP_VIDEO_OUTPUT,
+		[V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE] = V4L2_CAP_VIDEO_CAPTURE_MPLANE,
+		[V4L2_BUF_TYPE_VIDEO_OUTPUT_MPLANE] = V4L2_CAP_VIDEO_OUTPUT_MPLANE,
+	};
+	const struct camera *camera = handle->camera;
+	struct v4l2_capability *capability = arg;
+
+	*capability = (struct v4l2_capability){
+		.driver = "v4l2-sim",
+		.version = KERNEL_6_1,
+		.device_caps = by_type[camera->type] | V4L2_CAP_EXT_PIX_FORMAT |
+			       (has(camera, HAS_STREAMING) ? V4L2_CAP_STREAMING : 0) |
+			       (has(camera, HAS_READWRITE) ? V4L2_CAP_READWRITE : 0),
+	};
+	capability->capabilities = capability->device_caps | V4L2_CAP_DEVICE_CAPS;
+	memcpy(capability->card, camera->spec.card, sizeof(capability->card));
+	snprintf((char *)capability->bus_info, sizeof(capability->bus_info),
+		 "platform:v4l2-sim-%03u", camera->number);
+	return 0;
+}
+
+static int enumerate_inputs(struct handle *handle, void *arg)
+{
+	struct v4l2_input *input = arg;
+
+	if (input->index)
+		return -EINVAL;
+	*input = (struct v4l2_input){
+		.name = "Bars",
+		.type = V4L2_INPUT_TYPE_CAMERA,
+		.capabilities = has(handle->camera, HAS_TIMINGS) ? V4L2_IN_CAP_DV_TIMINGS : 0,
+	};
+	return 0;
+}
+
+static int enumerate_outputs(struct handle *handle, void *arg)
+{
+	struct v4l2_output *output = arg;
+
+	(void)handle;
+	if (output->index)
+		return -EINVAL;
+	*output = (struct v4l2_output){ .name = "Sink", .type = V4L2_OUTPUT_TYPE_ANALOG };
+	return 0;
+}
+
+static int get_connector(struct handle *handle, void *arg)
+{
+	(void)handle;
+	*(int *)arg = 0;
+	return 0;
+}
+
+static int set_connector(struct handle *handle, void *arg)
+{
+	(void)handle;
+	return *(int *)arg ? -EINVAL : 0;
+}
+
+static bool offers(const struct camera *camera, uint32_t fourcc)
+{
+	for (uint32_t i = 0; i < camera->spec.fourcc_count; i++)
+		if (camera->spec.fourccs[i] == fourcc)
+			return true;
+	return false;
+}
+
+static int enumerate_formats(struct handle *handle, void *arg)
+{
+	const struct camera *camera = handle->camera;
+	struct v4l2_fmtdesc *entry = arg;
+
+	if (entry->type != camera->type || entry->index >= camera->spec.fourcc_count)
+		return -EINVAL;
+	const uint32_t fourcc = camera->spec.fourccs[entry->index];
+
+	*entry = (struct v4l2_fmtdesc){
+		.index = entry->index,
+		.type = entry->type,
+		.flags = pixel_format_find(fourcc)->coding >= CODING_JPEG ? V4L2_FMT_FLAG_COMPRESSED
+									  : 0,
+		.description = { fourcc & 0xff, fourcc >> 8 & 0xff, fourcc >> 16 & 0xff,
+				 fourcc >> 24 },
+		.pixelformat = fourcc,
+	};
+	return 0;
+}
+
+/* The usual sizes, and then the described one unless it is among them. */
+static bool size_at(const struct camera *camera, uint32_t index, struct v4l2_frmsize_discrete *size)
+{
+	*size = (struct v4l2_frmsize_discrete){ camera->spec.width, camera->spec.height };
+	if (has(camera, IS_FIXED))
+		return index == 0;
+	for (size_t i = 0; i < COUNT_OF(usual_sizes); i++) {
+		if (i == index)
+			*size = usual_sizes[i];
+		if (index >= COUNT_OF(usual_sizes) && !memcmp(size, &usual_sizes[i], sizeof(*size)))
+			return false;
+	}
+	return index <= COUNT_OF(usual_sizes);
+}
+
+static uint32_t rate_at(const struct camera *camera, uint32_t index)
+{
+	if (index < COUNT_OF(usual_rates))
+		return usual_rates[index];
+	for (size_t i = 0; i < COUNT_OF(usual_rates); i++)
+		if (usual_rates[i] == camera->spec.fps)
+			return 0;
+	return index == COUNT_OF(usual_rates) ? camera->spec.fps : 0;
+}
+
+static uint64_t distance(uint64_t a, uint64_t b)
+{
+	return a > b ? a - b : b - a;
+}
+
+static struct v4l2_frmsize_discrete nearest_size(const struct camera *camera, uint32_t width,
+						 uint32_t height)
+{
+	struct v4l2_frmsize_discrete best = { GREATER(LESSER(width, MAX_SIDE), 1),
+					      GREATER(LESSER(height, MAX_SIDE), 1) };
+	struct v4l2_frmsize_discrete size;
+	uint64_t least = UINT64_MAX;
+
+	for (uint32_t i = 0; !has(camera, HAS_ANY_SIZE) && size_at(camera, i, &size); i++) {
+		const uint64_t error = distance(size.width, width) + distance(size.height, height);
+
+		if (error < least) {
+			least = error;
+			best = size;
+		}
+	}
+	return best;
+}
+
+static int enumerate_sizes(struct handle *handle, void *arg)
+{
+	const struct camera *camera = handle->camera;
+	struct v4l2_frmsizeenum *entry = arg;
+
+	if (!offers(camera, entry->pixel_format))
+		return -EINVAL;
+	memset(&entry->type, 0, sizeof(*entry) - offsetof(struct v4l2_frmsizeenum, type));
+	if (has(camera, HAS_ANY_SIZE)) {
+		entry->type = V4L2_FRMSIZE_TYPE_CONTINUOUS;
+		entry->stepwise = (struct v4l2_frmsize_stepwise){ 1, MAX_SIDE, 1, 1, MAX_SIDE, 1 };
+		return entry->index ? -EINVAL : 0;
+	}
+	entry->type = V4L2_FRMSIZE_TYPE_DISCRETE;
+	return size_at(camera, entry->index, &entry->discrete) ? 0 : -EINVAL;
+}
+
+static int enumerate_intervals(struct handle *handle, void *arg)
+{
+	const struct camera *camera = handle->camera;
+	struct v4l2_frmivalenum *entry = arg;
+	const struct v4l2_frmsize_discrete size = nearest_size(camera, entry->width, entry->height);
+
+	if (!offers(camera, entry->pixel_format) || size.width != entry->width ||
+	    size.height != entry->height || !rate_at(camera, entry->index))
+		return -EINVAL;
+	memset(&entry->type, 0, sizeof(*entry) - offsetof(struct v4l2_frmivalenum, type));
+	entry->type = V4L2_FRMIVAL_TYPE_DISCRETE;
+	entry->discrete = (struct v4l2_fract){ 1, rate_at(camera, entry->index) };
+	return 0;
+}
+
+static void describe_format(const struct camera *camera, const struct layout *layout,
+			    struct v4l2_format *format)
+{
+	const bool yuv = layout->format->coding == CODING_YUV;
+	const uint32_t space =
+		has(camera, IS_BT709) ? V4L2_COLORSPACE_REC709 : V4L2_COLORSPACE_SRGB;
+	const uint8_t range = yuv && has(camera, IS_FULL_RANGE) ? V4L2_QUANTIZATION_FULL_RANGE : 0;
+	struct v4l2_pix_format_mplane *multi = &format->fmt.pix_mp;
+	struct v4l2_pix_format *single = &format->fmt.pix;
+
+	/* Both structures begin with these four. */
+	memset(&format->fmt, 0, sizeof(format->fmt));
+	single->width = layout->width;
+	single->height = layout->height;
+	single->pixelformat = layout->format->fourcc;
+	single->field = V4L2_FIELD_NONE;
+	if (!has(camera, IS_MULTI)) {
+		single->bytesperline = layout->colour[0].stride;
+		single->sizeimage = layout_size(layout, 0);
+		single->colorspace =
+			layout->format->coding == CODING_JPEG ? V4L2_COLORSPACE_JPEG : space;
+		single->priv = V4L2_PIX_FMT_PRIV_MAGIC;
+		single->quantization = range;
+		return;
+	}
+	multi->colorspace = layout->format->coding == CODING_JPEG ? V4L2_COLORSPACE_JPEG : space;
+	multi->quantization = range;
+	multi->num_planes = (uint8_t)layout->memory_planes;
+	for (uint32_t p = 0; p < layout->memory_planes; p++) {
+		multi->plane_fmt[p].bytesperline = layout->colour[p].stride;
+		multi->plane_fmt[p].sizeimage = layout_size(layout, p);
+	}
+}
+
+static int get_format(struct handle *handle, void *arg)
+{
+	struct v4l2_format *format = arg;
+
+	if (format->type != handle->camera->type)
+		return -EINVAL;
+	describe_format(handle->camera, &handle->camera->layout, format);
+	return 0;
+}
+
+static int negotiate(const struct camera *camera, struct v4l2_format *format, struct layout *layout)
+{
+	const struct v4l2_pix_format *wish = &format->fmt.pix;
+	const struct v4l2_frmsize_discrete size = nearest_size(camera, wish->width, wish->height);
+	const uint32_t fourcc =
+		offers(camera, wish->pixelformat) ? wish->pixelformat : camera->spec.fourccs[0];
+	const uint32_t stride = has(camera, IS_MULTI) ? format->fmt.pix_mp.plane_fmt[0].bytesperline
+						      : wish->bytesperline;
+
+	if (format->type != camera->type)
+		return -EINVAL;
+	*layout = camera->layout;
+	if (!has(camera, IS_FIXED))
+		*layout = layout_make(&camera->spec, pixel_format_find(fourcc), size.width,
+				      size.height, stride);
+	else if (wish->pixelformat != layout->format->fourcc || wish->width != layout->width ||
+		 wish->height != layout->height)
+		return -EINVAL;
+	describe_format(camera, layout, format);
+	return 0;
+}
+
+static int try_format(struct handle *handle, void *arg)
+{
+	struct layout layout;
+
+	return negotiate(handle->camera, arg, &layout);
+}
+
+static int set_format(struct handle *handle, void *arg)
+{
+	struct camera *camera = handle->camera;
+	struct layout layout;
+	const int result = negotiate(camera, arg, &layout);
+
+	if (result)
+		return result;
+	if (camera->queue.count || has(camera, IS_BUSY))
+		return -EBUSY;
+	camera->layout = layout;
+	return 0;
+}
+
+/* The capture and the output parameters have the same shape. */
+static int get_parameters(struct handle *handle, void *arg)
+{
+	const struct camera *camera = handle->camera;
+	struct v4l2_streamparm *parameters = arg;
+
+	if (parameters->type != camera->type)
+		return -EINVAL;
+	memset(&parameters->parm, 0, sizeof(parameters->parm));
+	parameters->parm.capture = (struct v4l2_captureparm){
+		.capability = V4L2_CAP_TIMEPERFRAME,
+		.timeperframe = { 1, camera->fps },
+		.readbuffers = has(camera, HAS_READWRITE),
+	};
+	return 0;
+}
+
+static int set_parameters(struct handle *handle, void *arg)
+{
+	struct camera *camera = handle->camera;
+	const struct v4l2_streamparm *parameters = arg;
+	const struct v4l2_fract wish = parameters->parm.capture.timeperframe;
+
+	if (parameters->type != camera->type)
+		return -EINVAL;
+	for (uint32_t i = 0; wish.numerator && wish.denominator && rate_at(camera, i); i++) {
+		const uint32_t rate = wish.denominator / wish.numerator;
+
+		if (distance(rate_at(camera, i), rate) < distance(camera->fps, rate))
+			camera->fps = rate_at(camera, i);
+	}
+	return get_parameters(handle, arg);
+}
+
+static int get_timings(struct handle *handle, void *arg)
+{
+	const struct camera *camera = handle->camera;
+	const uint32_t width = camera->layout.width;
+	const uint32_t height = camera->layout.height;
+	struct v4l2_dv_timings *timings = arg;
+
+	timings->type = V4L2_DV_BT_656_1120;
+	timings->bt = (struct v4l2_bt_timings){
+		.width = width,
+		.height = height,
+		.hsync = 280,
+		.vsync = 45,
+		.pixelclock = (uint64_t)(width + 280) * (height + 45) * camera->fps,
+	};
+	return 0;
+}
+
+/* The kernel lets either API's type through to these. */
+static int whole_frame(const struct camera *camera, uint32_t type, struct v4l2_rect *area)
+{
+	*area = (struct v4l2_rect){ .width = camera->layout.width,
+				    .height = camera->layout.height };
+	if (has(camera, IS_OUTPUT))
+		return type == V4L2_BUF_TYPE_VIDEO_OUTPUT ||
+				       type == V4L2_BUF_TYPE_VIDEO_OUTPUT_MPLANE
+			       ? 0
+			       : -EINVAL;
+	return type == V4L2_BUF_TYPE_VIDEO_CAPTURE || type == V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE
+		       ? 0
+		       : -EINVAL;
+}
+
+static int get_selection(struct handle *handle, void *arg)
+{
+	struct v4l2_selection *selection = arg;
+	const uint32_t first =
+		has(handle->camera, IS_OUTPUT) ? V4L2_SEL_TGT_COMPOSE : V4L2_SEL_TGT_CROP;
+
+	if (selection->target - first > V4L2_SEL_TGT_CROP_BOUNDS)
+		return -EINVAL;
+	memset(selection->reserved, 0, sizeof(selection->reserved));
+	return whole_frame(handle->camera, selection->type, &selection->r);
+}
+
+static int get_crop(struct handle *handle, void *arg)
+{
+	struct v4l2_crop *crop = arg;
+
+	return whole_frame(handle->camera, crop->type, &crop->c);
+}
+
+static int get_crop_limits(struct handle *handle, void *arg)
+{
+	struct v4l2_cropcap *limits = arg;
+	const int result = whole_frame(handle->camera, limits->type, &limits->bounds);
+
+	limits->defrect = limits->bounds;
+	limits->pixelaspect = (struct v4l2_fract){ 1, 1 };
+	return result;
+}
+
+const struct operation format_operations[] = {
+	{ VIDIOC_QUERYCAP, query_capabilities, 0, 0 },
+	{ VIDIOC_ENUMINPUT, enumerate_inputs, 0, IS_BARE | IS_OUTPUT },
+	{ VIDIOC_G_INPUT, get_connector, 0, IS_BARE | IS_OUTPUT },
+	{ VIDIOC_S_INPUT, set_connector, 0, IS_BARE | IS_OUTPUT },
+	{ VIDIOC_ENUMOUTPUT, enumerate_outputs, IS_OUTPUT, IS_BARE },
+	{ VIDIOC_G_OUTPUT, get_connector, IS_OUTPUT, IS_BARE },
+	{ VIDIOC_S_OUTPUT, set_connector, IS_OUTPUT, IS_BARE },
+	{ VIDIOC_ENUM_FMT, enumerate_formats, 0, 0 },
+	{ VIDIOC_ENUM_FRAMESIZES, enumerate_sizes, 0, IS_BARE },
+	{ VIDIOC_ENUM_FRAMEINTERVALS, enumerate_intervals, 0, IS_BARE },
+	{ VIDIOC_G_FMT, get_format, 0, 0 },
+	{ VIDIOC_TRY_FMT, try_format, 0, LACKS_TRY },
+	{ VIDIOC_S_FMT, set_format, 0, 0 },
+	{ VIDIOC_G_PARM, get_parameters, 0, IS_BARE },
+	{ VIDIOC_S_PARM, set_parameters, 0, IS_BARE },
+	{ VIDIOC_G_DV_TIMINGS, get_timings, HAS_TIMINGS, 0 },
+	{ VIDIOC_QUERY_DV_TIMINGS, get_timings, HAS_TIMINGS, 0 },
+	{ VIDIOC_G_SELECTION, get_selection, 0, IS_BARE },
+	{ VIDIOC_G_CROP, get_crop, 0, IS_BARE },
+	{ VIDIOC_CROPCAP, get_crop_limits, 0, IS_BARE },
+	{ 0 },
+};

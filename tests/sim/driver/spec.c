@@ -1,0 +1,237 @@
+#include "spec.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "layout.h"
+
+static const char rig[] = "native,read,read-chunked,userptr,mplane,mplane-userptr,nv12m,"
+			  "nv16m-padded,hdmi-in,mmap,native-out,write-out,userptr-out,mplane-out";
+
+static const struct {
+	const char *name;
+	const char *words;
+} presets[] = {
+	{ "native", "" },
+	{ "read-chunked", "read:chunk=61000" },
+	{ "mplane", "multi:mmap:userptr:dmabuf" },
+	{ "mplane-userptr", "multi:userptr" },
+	{ "nv12m", "multi:mmap:dmabuf:fmt=NM12" },
+	{ "nv16m-padded", "multi:mmap:dmabuf:fmt=NM16:pad=64:offset=128" },
+	{ "hdmi-in", "multi:mmap:dmabuf:fmt=BGR3:bare" },
+	{ "native-out", "output" },
+	{ "write-out", "output:write" },
+	{ "userptr-out", "output:userptr" },
+	{ "mplane-out", "output:multi:mmap:userptr:dmabuf" },
+	{ "mpeg", "read:fmt=MPEG" },
+	{ "mjpeg", "mmap:userptr:dmabuf:fmt=MJPG:no-huffman" },
+};
+
+static const struct {
+	const char *name;
+	uint32_t traits;
+} traits[] = {
+	{ "mmap", HAS_MMAP },
+	{ "userptr", HAS_USERPTR },
+	{ "dmabuf", HAS_DMABUF },
+	{ "read", HAS_READWRITE },
+	{ "write", HAS_READWRITE },
+	{ "multi", IS_MULTI },
+	{ "output", IS_OUTPUT },
+	{ "bare", IS_BARE },
+	{ "fixed", IS_FIXED },
+	{ "one-open", IS_EXCLUSIVE },
+	{ "busy", IS_BUSY },
+	{ "denied", IS_DENIED },
+	{ "old", IS_OLD },
+	{ "bt709", IS_BT709 },
+	{ "full-range", IS_FULL_RANGE },
+	{ "any-size", HAS_ANY_SIZE },
+	{ "timings", HAS_TIMINGS },
+	{ "heap", HAS_HEAP },
+	{ "texture", HAS_TEXTURE },
+	{ "stamp", HAS_STAMP },
+	{ "dma", HAS_DMA },
+	{ "vary-offset", HAS_VARYING_OFFSET },
+	{ "no-try", LACKS_TRY },
+	{ "no-huffman", LACKS_HUFFMAN },
+	{ "no-expbuf", LACKS_EXPBUF },
+	{ "lie=bytesused", LIES_BYTESUSED },
+	{ "lie=offset", LIES_OFFSET },
+	{ "lie=index", LIES_INDEX },
+	{ "lie=length", LIES_LENGTH },
+	{ "lie=format", LIES_FORMAT },
+	{ "lie=count", LIES_COUNT },
+	{ "lie=errno", LIES_ERRNO },
+};
+
+static const struct {
+	const char *prefix;
+	size_t field;
+	uint32_t least;
+	uint32_t most;
+} numbers[] = {
+	{ "fps=", offsetof(struct spec, fps), 0, 100000 },
+	{ "chunk=", offsetof(struct spec, chunk), 1, INT32_MAX },
+	{ "pad=", offsetof(struct spec, row_padding), 0, MAX_SIDE },
+	{ "pad-rows=", offsetof(struct spec, extra_rows), 0, MAX_SIDE },
+	{ "offset=", offsetof(struct spec, data_offset), 0, 1 << 20 },
+	{ "min=", offsetof(struct spec, min_buffers), 1, MAX_BUFFERS },
+	{ "max=", offsetof(struct spec, max_buffers), 1, MAX_BUFFERS },
+	{ "lie-every=", offsetof(struct spec, lie_every), 1, UINT32_MAX },
+	{ "faults=", offsetof(struct spec, faults), 0, 1 },
+	{ "seed=", offsetof(struct spec, seed), 0, UINT32_MAX },
+};
+
+static const struct {
+	const char *prefix;
+	size_t field;
+	size_t size;
+} texts[] = {
+	{ "card=", offsetof(struct spec, card), sizeof(((struct spec *)NULL)->card) },
+	{ "sink=", offsetof(struct spec, sink), MAX_PATH },
+	{ "log=", offsetof(struct spec, log), MAX_PATH },
+};
+
+static const struct spec defaults = {
+	.width = 640,
+	.height = 360,
+	.fps = 30,
+	.chunk = INT32_MAX,
+	.min_buffers = 2,
+	.max_buffers = 32,
+	.lie_every = 1,
+	.faults = 1,
+	.card = "Simulated camera",
+};
+
+static const char *after(const char *word, const char *prefix)
+{
+	return strncmp(word, prefix, strlen(prefix)) == 0 ? word + strlen(prefix) : NULL;
+}
+
+static bool parse_number(const char *text, char end, uint32_t least, uint32_t most, uint32_t *into)
+{
+	char *rest;
+	const unsigned long long value = strtoull(text, &rest, 10);
+
+	*into = (uint32_t)value;
+	return rest != text && *rest == end && value >= least && value <= most;
+}
+
+static bool parse_size(struct spec *spec, const char *text)
+{
+	return parse_number(text, 'x', 1, MAX_SIDE, &spec->width) &&
+	       parse_number(strchr(text, 'x') + 1, '\0', 1, MAX_SIDE, &spec->height);
+}
+
+static bool parse_fourccs(struct spec *spec, const char *text)
+{
+	spec->fourcc_count = 0;
+	for (; strcspn(text, "+") == 4 && spec->fourcc_count < MAX_FOURCCS; text += 5) {
+		const uint32_t fourcc = v4l2_fourcc(text[0], text[1], text[2], text[3]);
+
+		if (!pixel_format_find(fourcc))
+			return false;
+		spec->fourccs[spec->fourcc_count++] = fourcc;
+		if (!text[4])
+			return true;
+	}
+	return false;
+}
+
+static bool parse_words(struct spec *spec, const char *text, size_t length);
+
+static bool parse_word(struct spec *spec, const char *word)
+{
+	const char *value;
+
+	for (size_t i = 0; i < COUNT_OF(presets); i++)
+		if (strcmp(word, presets[i].name) == 0)
+			return parse_words(spec, presets[i].words, strlen(presets[i].words));
+	for (size_t i = 0; i < COUNT_OF(traits); i++)
+		if (strcmp(word, traits[i].name) == 0) {
+			spec->traits |= traits[i].traits;
+			return true;
+		}
+	for (size_t i = 0; i < COUNT_OF(numbers); i++)
+		if ((value = after(word, numbers[i].prefix)) != NULL)
+			return parse_number(value, '\0', numbers[i].least, numbers[i].most,
+					    (void *)((char *)spec + numbers[i].field));
+	for (size_t i = 0; i < COUNT_OF(texts); i++)
+		if ((value = after(word, texts[i].prefix)) != NULL)
+			return (size_t)snprintf((char *)spec + texts[i].field, texts[i].size, "%s",
+						value) < texts[i].size;
+	if (after(word, "size="))
+		return parse_size(spec, after(word, "size="));
+	return after(word, "fmt=") && parse_fourccs(spec, after(word, "fmt="));
+}
+
+static bool complain(const char *problem, const char *text, size_t length)
+{
+	char line[MAX_PATH + 64];
+
+	snprintf(line, sizeof(line), "v4l2-sim: V4L2_SIM: %s: %.*s\n", problem,
+		 (int)LESSER(length, MAX_PATH), text);
+	sys_write(2, line, strlen(line));
+	return false;
+}
+
+static bool parse_words(struct spec *spec, const char *text, size_t length)
+{
+	for (const char *end = text + length; text < end; text += length + 1) {
+		char word[2 * MAX_PATH];
+
+		length = strcspn(text, ":,");
+		snprintf(word, sizeof(word), "%.*s", (int)length, text);
+		if (!parse_word(spec, word))
+			return complain("bad word", text, length);
+	}
+	return true;
+}
+
+static bool complete(struct spec *spec, const char *text, size_t length)
+{
+	const bool multi = spec->traits & IS_MULTI;
+
+	if (!(spec->traits & HAS_EVERY_METHOD))
+		spec->traits |= HAS_EVERY_METHOD;
+	spec->min_buffers = LESSER(spec->min_buffers, spec->max_buffers);
+	for (uint32_t i = 0; i < spec->fourcc_count; i++)
+		if (pixel_format_find(spec->fourccs[i])->separate && !multi)
+			return complain("that format needs the word multi", text, length);
+	if (spec->fourcc_count)
+		return true;
+	for (const struct pixel_format *format = pixel_formats; format->fourcc; format++)
+		if (format->coding <= CODING_RGB565 && (multi || !format->separate))
+			spec->fourccs[spec->fourcc_count++] = format->fourcc;
+	return true;
+}
+
+/* "rig:WORDS" stands for the whole list, with the words added to each device. */
+int spec_parse(const char *text, struct spec specs[MAX_DEVICES])
+{
+	const char *common = "";
+	int count = 0;
+
+	if (strcmp(text, "rig") == 0 || after(text, "rig:")) {
+		common = text[3] ? text + 4 : "";
+		text = rig;
+	}
+	for (; *text; count++) {
+		const size_t length = strcspn(text, ",");
+
+		if (count == MAX_DEVICES) {
+			complain("too many devices", text, length);
+			return -EINVAL;
+		}
+		specs[count] = defaults;
+		if (!parse_words(&specs[count], text, length) ||
+		    !parse_words(&specs[count], common, strlen(common)) ||
+		    !complete(&specs[count], text, length))
+			return -EINVAL;
+		text += length + (text[length] == ',');
+	}
+	return count;
+}

@@ -1,0 +1,77 @@
+/* The description of the simulated devices. README.md has the language. */
+#ifndef SIM_SPEC_H
+#define SIM_SPEC_H
+
+#include "sys.h"
+
+enum {
+	MAX_DEVICES = 64,
+	MAX_BUFFERS = 128,
+	MAX_FOURCCS = 32,
+	MAX_SIDE = 8192,
+	MAX_PATH = 256,
+};
+
+enum trait {
+	/* The first three equal V4L2_BUF_CAP_SUPPORTS_*. */
+	HAS_MMAP = 1 << 0,
+	HAS_USERPTR = 1 << 1,
+	HAS_DMABUF = 1 << 2,
+	HAS_READWRITE = 1 << 3,
+	IS_MULTI = 1 << 4,
+	IS_OUTPUT = 1 << 5,
+	IS_BARE = 1 << 6,
+	IS_FIXED = 1 << 7,
+	IS_EXCLUSIVE = 1 << 8,
+	IS_BUSY = 1 << 9,
+	IS_DENIED = 1 << 10,
+	IS_OLD = 1 << 11,
+	IS_BT709 = 1 << 12,
+	IS_FULL_RANGE = 1 << 13,
+	HAS_ANY_SIZE = 1 << 14,
+	HAS_TIMINGS = 1 << 15,
+	HAS_HEAP = 1 << 16,
+	HAS_TEXTURE = 1 << 17,
+	HAS_STAMP = 1 << 18,
+	HAS_DMA = 1 << 19,
+	HAS_VARYING_OFFSET = 1 << 20,
+	LACKS_TRY = 1 << 21,
+	LACKS_HUFFMAN = 1 << 22,
+	LACKS_EXPBUF = 1 << 23,
+	LIES_BYTESUSED = 1 << 24,
+	LIES_OFFSET = 1 << 25,
+	LIES_INDEX = 1 << 26,
+	LIES_LENGTH = 1 << 27,
+	LIES_FORMAT = 1 << 28,
+	LIES_COUNT = 1 << 29,
+	LIES_ERRNO = 1 << 30,
+
+	HAS_STREAMING = HAS_MMAP | HAS_USERPTR | HAS_DMABUF,
+	HAS_EVERY_METHOD = HAS_STREAMING | HAS_READWRITE,
+};
+
+struct spec {
+	uint32_t traits;
+	uint32_t width;
+	uint32_t height;
+	uint32_t fps;
+	uint32_t chunk;
+	uint32_t row_padding;
+	uint32_t extra_rows;
+	uint32_t data_offset;
+	uint32_t min_buffers;
+	uint32_t max_buffers;
+	uint32_t lie_every;
+	uint32_t seed;
+	uint32_t faults;
+	uint32_t fourcc_count;
+	uint32_t fourccs[MAX_FOURCCS];
+	char card[32];
+	char sink[MAX_PATH];
+	char log[MAX_PATH];
+};
+
+/* Returns the number of devices, or -EINVAL after naming the bad word on stderr. */
+int spec_parse(const char *text, struct spec specs[MAX_DEVICES]);
+
+#endif

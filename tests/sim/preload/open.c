@@ -1,0 +1,194 @@
+/* Opening and closing. */
+#include <fcntl.h>
+#include <limits.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/syscall.h>
+
+#include "calls.h"
+#include "entry.h"
+#include "files.h"
+#include "paths.h"
+
+bool call_open(int directory, const char *path, int flags, long *result)
+{
+	const struct node node =
+		path_resolve(directory, path, flags & O_NOFOLLOW ? AT_SYMLINK_NOFOLLOW : 0);
+
+	if (node.kind != NODE_NONE)
+		*result = libc_result(node_open(node, flags));
+	return node.kind != NODE_NONE;
+}
+
+static bool takes_mode(int flags)
+{
+	return flags & O_CREAT || (flags & O_TMPFILE) == O_TMPFILE;
+}
+
+#define OPEN_BODY(name, directory, ...)                                                            \
+	{                                                                                          \
+		va_list rest;                                                                      \
+		long result;                                                                       \
+                                                                                                   \
+		va_start(rest, flags);                                                             \
+		const mode_t mode = takes_mode(flags) ? va_arg(rest, mode_t) : 0;                  \
+		va_end(rest);                                                                      \
+		return call_open(directory, path, flags, &result) ? (int)result                    \
+								  : NEXT(name)(__VA_ARGS__, mode); \
+	}
+
+#define OPEN(name)                                                                                 \
+	ENTRY(int, name, const char *path, int flags, ...) OPEN_BODY(name, AT_FDCWD, path, flags)
+#define OPENAT(name)                                                                               \
+	ENTRY(int, name, int directory, const char *path, int flags, ...)                          \
+	OPEN_BODY(name, directory, directory, path, flags)
+
+#define CHECKED_OPEN(name)                                                                         \
+	ENTRY(int, name, const char *path, int flags)                                              \
+	{                                                                                          \
+		long result;                                                                       \
+                                                                                                   \
+		return call_open(AT_FDCWD, path, flags, &result) ? (int)result                     \
+								 : NEXT(name)(path, flags);        \
+	}
+
+#define CHECKED_OPENAT(name)                                                                       \
+	ENTRY(int, name, int directory, const char *path, int flags)                               \
+	{                                                                                          \
+		long result;                                                                       \
+                                                                                                   \
+		return call_open(directory, path, flags, &result)                                  \
+			       ? (int)result                                                       \
+			       : NEXT(name)(directory, path, flags);                               \
+	}
+
+#define CREAT(name)                                                                                \
+	ENTRY(int, name, const char *path, mode_t mode)                                            \
+	{                                                                                          \
+		long result;                                                                       \
+                                                                                                   \
+		return call_open(AT_FDCWD, path, O_WRONLY, &result) ? (int)result                  \
+								    : NEXT(name)(path, mode);      \
+	}
+
+static FILE *open_stream(const char *path, const char *mode,
+			 FILE *(*next)(const char *, const char *))
+{
+	const int access = strchr(mode, '+') ? O_RDWR : mode[0] == 'r' ? O_RDONLY : O_WRONLY;
+	long fd;
+
+	if (!call_open(AT_FDCWD, path, access | (strchr(mode, 'e') ? O_CLOEXEC : 0), &fd))
+		return next(path, mode);
+	return fd < 0 ? NULL : fdopen((int)fd, mode);
+}
+
+#define FOPEN(name)                                                                                \
+	ENTRY(FILE *, name, const char *path, const char *mode)                                    \
+	{                                                                                          \
+		return open_stream(path, mode, NEXT(name));                                        \
+	}
+
+OPEN(open)
+OPEN(open64)
+OPENAT(openat)
+OPENAT(openat64)
+CHECKED_OPEN(__open_2)
+CHECKED_OPEN(__open64_2)
+CHECKED_OPENAT(__openat_2)
+CHECKED_OPENAT(__openat64_2)
+CREAT(creat)
+CREAT(creat64)
+FOPEN(fopen)
+FOPEN(fopen64)
+
+static int swept(int result, bool needed)
+{
+	if (needed)
+		files_sweep();
+	return result;
+}
+
+static bool holds_device(int fd)
+{
+	return sys_identify(fd).mark == MARK_DEVICE;
+}
+
+ENTRY(int, close, int fd)
+{
+	if (sys_is_kept(fd))
+		return (int)libc_result(-EBADF);
+	const bool device = holds_device(fd);
+
+	return swept(NEXT(close)(fd), device);
+}
+
+ENTRY(int, fclose, FILE *stream)
+{
+	const int saved = errno;
+	const bool device = holds_device(fileno(stream));
+
+	errno = saved;
+	return swept(NEXT(fclose)(stream), device);
+}
+
+/* Returns whether the number is that of a device. */
+static bool make_room(int fd)
+{
+	if (sys_is_kept(fd)) {
+		files_lock();
+		sys_vacate(fd);
+		files_unlock();
+	}
+	return holds_device(fd);
+}
+
+ENTRY(int, dup2, int fd, int target)
+{
+	const bool device = make_room(target);
+
+	return swept(NEXT(dup2)(fd, target), device);
+}
+
+ENTRY(int, dup3, int fd, int target, int flags)
+{
+	const bool device = make_room(target);
+
+	return swept(NEXT(dup3)(fd, target, flags), device);
+}
+
+ENTRY(int, close_range, unsigned first, unsigned last, int flags)
+{
+	long result = first > last ? -EINVAL : 0;
+
+	while (result == 0 && first <= last) {
+		const unsigned kept = (unsigned)sys_next_kept(first);
+
+		if (kept > first)
+			result = sys_call(NUMBER_OF_CLOSE_RANGE, (long)first,
+					  (long)LESSER(kept - 1, last), flags, 0, 0, 0);
+		if (kept > INT_MAX)
+			break;
+		first = kept + 1;
+	}
+	return swept((int)libc_result(result), true);
+}
+
+ENTRY(void, closefrom, int first)
+{
+	for (int kept; (kept = sys_next_kept((unsigned)first)) >= 0; first = kept + 1)
+		while (first < kept)
+			sys_close(first++);
+	NEXT(closefrom)(first);
+	files_sweep();
+}
+
+int call_close(int fd)
+{
+	return entry_close(fd);
+}
+
+int call_close_range(unsigned first, unsigned last, int flags)
+{
+	return entry_close_range(first, last, flags);
+}

@@ -1,0 +1,133 @@
+/* Feeds a frame to the pipeline: whole, field by field, or strip by strip as it is decoded. */
+#include <stdlib.h>
+
+#include "pixels/colour.h"
+#include "pixels/jpeg.h"
+#include "pixels/libyuv.h"
+#include "pixels/pipeline.h"
+#include "pixels/pixels.h"
+
+struct converter {
+	struct layout from;
+	struct layout to;
+	const struct raw_format *source; /* NULL for JPEG, which has a decoder instead */
+	const struct raw_format *target;
+	const struct decoder_ops *jpeg;
+	struct decoder *decoder;
+	struct pipeline *pipeline;
+};
+
+bool pixels_available(uint32_t from)
+{
+	if (format_is_jpeg(from))
+		return libyuv_load() && decoder_load();
+	return raw_format_find(from) && libyuv_load();
+}
+
+static bool can_convert(const struct layout *from, const struct layout *to)
+{
+	return from->width > 0 && from->width <= MAX_DIMENSION && from->height > 0 &&
+	       from->width == to->width && from->height == to->height &&
+	       (from->format || format_is_jpeg(from->fourcc)) && to->format &&
+	       pixels_cost(from->fourcc, to->fourcc) >= 0 && pixels_available(from->fourcc);
+}
+
+static bool set_up(struct converter *converter)
+{
+	const struct layout *from = &converter->from;
+	const struct colorimetry colour = colour_of_source(from);
+
+	converter->pipeline = pipeline_create(from->width, &colour);
+	if (!converter->pipeline)
+		return false;
+	if (converter->source)
+		return pipeline_aim(converter->pipeline, converter->source->shape,
+				    converter->target->shape);
+	converter->jpeg = decoder_load();
+	converter->decoder = converter->jpeg->create(from->width, from->height);
+	return converter->decoder != NULL;
+}
+
+struct converter *converter_create(const struct layout *from, const struct layout *to)
+{
+	struct converter *converter = can_convert(from, to) ? malloc(sizeof(*converter)) : NULL;
+
+	if (!converter)
+		return NULL;
+	*converter = (struct converter){
+		.from = *from,
+		.to = *to,
+		.source = raw_format_find(from->fourcc),
+		.target = raw_format_find(to->fourcc),
+	};
+	if (set_up(converter))
+		return converter;
+	converter_destroy(converter);
+	return NULL;
+}
+
+void converter_destroy(struct converter *converter)
+{
+	if (!converter)
+		return;
+	if (converter->decoder)
+		converter->jpeg->destroy(converter->decoder);
+	pipeline_destroy(converter->pipeline);
+	free(converter);
+}
+
+/* The rows of 4:2:0 chroma alternate between the fields too, if there is one for each. */
+static bool goes_by_field(const struct converter *converter)
+{
+	const uint32_t field = converter->from.field;
+
+	return (field == V4L2_FIELD_INTERLACED || field == V4L2_FIELD_INTERLACED_TB ||
+		field == V4L2_FIELD_INTERLACED_BT) &&
+	       (shapes[converter->source->shape].v_sub > 1 ||
+		shapes[converter->target->shape].v_sub > 1) &&
+	       converter->from.height >= 4;
+}
+
+static void run_raw(struct converter *converter, const struct image *from, const struct view *out)
+{
+	const struct view in = view_of_image(from, &converter->from, converter->source);
+
+	if (!goes_by_field(converter)) {
+		pipeline_run(converter->pipeline, &in, out);
+		return;
+	}
+	for (int parity = 0; parity < 2; parity++) {
+		const struct view field_in = view_field(&in, parity);
+		const struct view field_out = view_field(out, parity);
+
+		pipeline_run(converter->pipeline, &field_in, &field_out);
+	}
+}
+
+static bool run_jpeg(struct converter *converter, const struct image *from, const struct view *out)
+{
+	struct view in;
+
+	if (!converter->jpeg->start(converter->decoder, from->plane[0], from->size[0]))
+		return false;
+	for (int top = 0; top < out->height; top += in.height) {
+		struct view strip;
+
+		if (!converter->jpeg->read(converter->decoder, &in) ||
+		    !pipeline_aim(converter->pipeline, in.shape, out->shape))
+			return false;
+		strip = view_strip(out, top, in.height);
+		pipeline_run(converter->pipeline, &in, &strip);
+	}
+	return converter->jpeg->finish(converter->decoder);
+}
+
+bool converter_run(struct converter *converter, const struct image *from, const struct image *to)
+{
+	const struct view out = view_of_image(to, &converter->to, converter->target);
+
+	if (converter->decoder)
+		return run_jpeg(converter, from, &out);
+	run_raw(converter, from, &out);
+	return true;
+}

@@ -1,0 +1,301 @@
+#include "pixels/jpeg.h"
+
+/* jconfig.h belongs to one architecture, so a cross compiler may find jpeglib.h without it. */
+#if __has_include(<jconfig.h>) && __has_include(<jpeglib.h>)
+
+#include <pthread.h>
+#include <setjmp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#undef MAX_COMPONENTS /* libjpeg has one of its own */
+#include <jpeglib.h>
+
+#include <jerror.h>
+
+#include "pixels/loader.h"
+
+/* The layout of libjpeg's structures goes with the version in its name. */
+#if JPEG_LIB_VERSION >= 90
+#define LIBJPEG "libjpeg.so.9"
+#elif JPEG_LIB_VERSION >= 80
+#define LIBJPEG "libjpeg.so.8"
+#elif JPEG_LIB_VERSION >= 70
+#define LIBJPEG "libjpeg.so.7"
+#else
+#define LIBJPEG "libjpeg.so.62"
+#endif
+
+#define LIBJPEG_FUNCTIONS(X)                                                                       \
+	X(std_error)                                                                               \
+	X(CreateCompress)                                                                          \
+	X(set_defaults)                                                                            \
+	X(CreateDecompress)                                                                        \
+	X(mem_src)                                                                                 \
+	X(read_header)                                                                             \
+	X(start_decompress)                                                                        \
+	X(read_raw_data)                                                                           \
+	X(finish_decompress)                                                                       \
+	X(abort)                                                                                   \
+	X(destroy)
+
+#define MAX_STRIP_ROWS (2 * DCTSIZE)
+#define ARENA_BYTES 65536
+#define ARENA_ALIGNMENT 64
+#define STANDARD_TABLES 2 /* for luma and for chroma */
+
+/* Many webcams leave a few bytes between the data and a marker. More are a sign of lost step. */
+#define MAX_STRAY_BYTES 64
+
+struct huffman_tables {
+	JHUFF_TBL dc[STANDARD_TABLES];
+	JHUFF_TBL ac[STANDARD_TABLES];
+};
+
+struct decoder {
+	struct jpeg_decompress_struct jpeg;
+	struct jpeg_error_mgr errors;
+	struct jpeg_memory_mgr heap; /* libjpeg's own allocators */
+	jmp_buf escape;
+	struct huffman_tables standard;
+	struct huffman_tables current;
+	const uint8_t *frame;
+	int width;
+	int height;
+	enum shape shape;
+	size_t arena_used;
+	_Alignas(ARENA_ALIGNMENT) uint8_t arena[ARENA_BYTES];
+	uint8_t strip[];
+};
+
+static struct {
+#define MEMBER(name) __typeof__(jpeg_##name) *name; /* NOLINT(bugprone-macro-parentheses) */
+	LIBJPEG_FUNCTIONS(MEMBER)
+} libjpeg;
+
+static bool loaded;
+
+static void load(void)
+{
+#define SYMBOL(name) { "jpeg_" #name, &libjpeg.name, true },
+	static const struct import imports[] = { LIBJPEG_FUNCTIONS(SYMBOL) };
+	static const char *const names[] = { LIBJPEG, NULL };
+
+	loaded = load_library(names, imports, COUNT_OF(imports));
+}
+
+static _Noreturn void give_up(j_common_ptr common)
+{
+	struct decoder *decoder = common->client_data;
+
+	longjmp(decoder->escape, 1);
+}
+
+/* Whether the bytes that libjpeg has just skipped are a few strays, and then only zeros. */
+static bool skipped_padding(const struct decoder *decoder)
+{
+	const uint8_t *end = decoder->jpeg.src->next_input_byte;
+	const ptrdiff_t skipped = LESSER(decoder->errors.msg_parm.i[0], end - decoder->frame);
+
+	for (ptrdiff_t i = 1; i <= skipped - MAX_STRAY_BYTES; i++)
+		if (end[-i] != 0)
+			return false;
+	return true;
+}
+
+/* libjpeg only warns of corrupt or missing data, and makes up the rest of the picture. */
+static void judge_message(j_common_ptr common, int trace_level)
+{
+	const int code = common->err->msg_code;
+	const bool harmless =
+		trace_level >= 0 || code == JWRN_JFIF_MAJOR || code == JWRN_NOT_SEQUENTIAL ||
+		(code == JWRN_EXTRANEOUS_DATA && skipped_padding(common->client_data));
+
+	if (!harmless)
+		give_up(common);
+}
+
+/*
+ * libjpeg allocates its working memory anew for each picture. The arena holds it all, but for the
+ * coefficients of a picture in several scans, which no camera is known to send.
+ */
+static void *allocate(j_common_ptr common, int pool, size_t size)
+{
+	struct decoder *decoder = common->client_data;
+	uint8_t *memory = decoder->arena + decoder->arena_used;
+
+	if (pool != JPOOL_IMAGE || size > ARENA_BYTES - decoder->arena_used)
+		return decoder->heap.alloc_large(common, pool, size);
+	decoder->arena_used += (size + ARENA_ALIGNMENT - 1) & ~(size_t)(ARENA_ALIGNMENT - 1);
+	return memory;
+}
+
+/* MJPEG frames may leave the standard tables out. An encoder starts with them. */
+static bool learn_standard_tables(struct decoder *decoder, struct jpeg_compress_struct *encoder)
+{
+	if (setjmp(decoder->escape))
+		return false;
+	libjpeg.CreateCompress(encoder, JPEG_LIB_VERSION, sizeof(*encoder));
+	encoder->in_color_space = JCS_YCbCr;
+	encoder->input_components = 3;
+	libjpeg.set_defaults(encoder);
+	for (int i = 0; i < STANDARD_TABLES; i++) {
+		decoder->standard.dc[i] = *encoder->dc_huff_tbl_ptrs[i];
+		decoder->standard.ac[i] = *encoder->ac_huff_tbl_ptrs[i];
+	}
+	return true;
+}
+
+static bool create_decompressor(struct decoder *decoder)
+{
+	struct jpeg_decompress_struct *jpeg = &decoder->jpeg;
+
+	if (setjmp(decoder->escape))
+		return false;
+	libjpeg.CreateDecompress(jpeg, JPEG_LIB_VERSION, sizeof(*jpeg));
+	for (int i = 0; i < STANDARD_TABLES; i++) {
+		jpeg->dc_huff_tbl_ptrs[i] = &decoder->current.dc[i];
+		jpeg->ac_huff_tbl_ptrs[i] = &decoder->current.ac[i];
+	}
+	decoder->heap = *jpeg->mem;
+	jpeg->mem->alloc_small = allocate;
+	jpeg->mem->alloc_large = allocate;
+	return true;
+}
+
+static void decoder_destroy(struct decoder *decoder)
+{
+	libjpeg.destroy((j_common_ptr)&decoder->jpeg);
+	free(decoder);
+}
+
+static struct decoder *decoder_create(int width, int height)
+{
+	const size_t size = sizeof(struct decoder) + MAX_STRIP_ROWS * view_scratch_row(width);
+	struct decoder *decoder = aligned_alloc(_Alignof(struct decoder), size);
+	struct jpeg_compress_struct encoder = { .client_data = decoder };
+	bool ready;
+
+	if (!decoder)
+		return NULL;
+	memset(decoder, 0, offsetof(struct decoder, arena));
+	decoder->width = width;
+	decoder->height = height;
+	decoder->jpeg.client_data = decoder;
+	decoder->jpeg.err = encoder.err = libjpeg.std_error(&decoder->errors);
+	decoder->errors.error_exit = give_up;
+	decoder->errors.emit_message = judge_message;
+
+	ready = learn_standard_tables(decoder, &encoder) && create_decompressor(decoder);
+	libjpeg.destroy((j_common_ptr)&encoder);
+	if (ready)
+		return decoder;
+	decoder_destroy(decoder);
+	return NULL;
+}
+
+static bool is_sampled_as(const struct jpeg_decompress_struct *jpeg, enum shape shape)
+{
+	const struct geometry *geometry = &shapes[shape];
+	const jpeg_component_info *luma = &jpeg->comp_info[0];
+
+	if (jpeg->jpeg_color_space != (shape == GREY ? JCS_GRAYSCALE : JCS_YCbCr) ||
+	    jpeg->num_components != geometry->components ||
+	    luma->v_samp_factor * DCTSIZE > MAX_STRIP_ROWS)
+		return false;
+	for (const jpeg_component_info *chroma = luma + 1; chroma < luma + geometry->components;
+	     chroma++)
+		if (chroma->h_samp_factor * geometry->h_sub != luma->h_samp_factor ||
+		    chroma->v_samp_factor * geometry->v_sub != luma->v_samp_factor)
+			return false;
+	return true;
+}
+
+static bool accept_header(struct decoder *decoder)
+{
+	static const enum shape known[] = { I422, I420, I444, GREY };
+
+	if (decoder->jpeg.image_width != (JDIMENSION)decoder->width ||
+	    decoder->jpeg.image_height != (JDIMENSION)decoder->height)
+		return false;
+	for (size_t i = 0; i < COUNT_OF(known); i++) {
+		decoder->shape = known[i];
+		if (is_sampled_as(&decoder->jpeg, decoder->shape))
+			return true;
+	}
+	return false;
+}
+
+static bool decoder_start(struct decoder *decoder, const uint8_t *frame, size_t size)
+{
+	struct jpeg_decompress_struct *jpeg = &decoder->jpeg;
+
+	if (setjmp(decoder->escape))
+		return false;
+	libjpeg.abort((j_common_ptr)jpeg);
+	decoder->arena_used = 0;
+	/* libjpeg would keep the last frame's, even damaged ones. */
+	decoder->current = decoder->standard;
+	decoder->frame = frame;
+	libjpeg.mem_src(jpeg, frame, size);
+	if (libjpeg.read_header(jpeg, TRUE) != JPEG_HEADER_OK || !accept_header(decoder))
+		return false;
+	jpeg->raw_data_out = TRUE;
+	jpeg->do_fancy_upsampling = FALSE;
+	return libjpeg.start_decompress(jpeg);
+}
+
+/* libjpeg writes whole blocks, which the aligned rows of a scratch view have room for. */
+static bool read_blocks(struct decoder *decoder, const struct view *blocks)
+{
+	JSAMPROW rows[3][MAX_STRIP_ROWS];
+	JSAMPARRAY components[] = { rows[0], rows[1], rows[2] };
+
+	if (setjmp(decoder->escape))
+		return false;
+	for (int i = 0; i < shapes[blocks->shape].components; i++) {
+		const struct samples *samples = &blocks->component[i];
+
+		for (int y = 0; y < samples->rows; y++)
+			rows[i][y] = samples->data + (size_t)y * samples->stride;
+	}
+	return libjpeg.read_raw_data(&decoder->jpeg, components, blocks->height) > 0;
+}
+
+static bool decoder_read(struct decoder *decoder, struct view *strip)
+{
+	const int rows = decoder->jpeg.max_v_samp_factor * DCTSIZE;
+	const int left = decoder->height - (int)decoder->jpeg.output_scanline;
+	const struct view blocks =
+		view_of_scratch(decoder->strip, decoder->shape, decoder->width, rows);
+
+	*strip = view_strip(&blocks, 0, LESSER(rows, left));
+	return read_blocks(decoder, &blocks);
+}
+
+static bool decoder_finish(struct decoder *decoder)
+{
+	if (setjmp(decoder->escape))
+		return false;
+	return libjpeg.finish_decompress(&decoder->jpeg);
+}
+
+const struct decoder_ops *decoder_load(void)
+{
+	static const struct decoder_ops ops = { decoder_create, decoder_destroy, decoder_start,
+						decoder_read, decoder_finish };
+	static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+	pthread_once(&once, load);
+	return loaded ? &ops : NULL;
+}
+
+#else
+
+const struct decoder_ops *decoder_load(void)
+{
+	return NULL;
+}
+
+#endif

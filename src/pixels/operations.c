@@ -1,0 +1,218 @@
+#include "pixels/operations.h"
+
+#include <string.h>
+
+#define NO_COLOUR 128
+#define BLACK 16
+#define WHITE 235
+
+/*
+ * Compressing the range is a blend with the one value that it leaves alone, which libyuv does with
+ * vectors. Weights are in 256ths.
+ */
+#define LUMA_PIVOT 113
+#define LUMA_PIVOT_WEIGHT 36
+#define CHROMA_PIVOT_WEIGHT 31
+#define EVEN_WEIGHT 128
+
+/* A component, as the two arguments that libyuv takes for it. */
+#define IN(index) job->in->component[index].data, job->in->component[index].stride
+#define OUT(index) job->out->component[index].data, job->out->component[index].stride
+#define SIZE job->in->width, job->in->height
+#define FUNCTION(type) (*(type *const *)job->function) /* NOLINT(bugprone-macro-parentheses) */
+
+void tables_init(struct tables *tables, const struct colorimetry *colour)
+{
+	const int span = WHITE - BLACK;
+
+	matrix_init(&tables->matrix, colour);
+	for (int level = 0; level <= UINT8_MAX; level++) {
+		const int above_black = LESSER(GREATER(level, BLACK), WHITE) - BLACK;
+
+		tables->full_range[level] = (above_black * UINT8_MAX + span / 2) / span;
+	}
+	for (int i = 0; i < CONSTANT_ROW_BYTES; i++) {
+		tables->luma_pivot[i] = LUMA_PIVOT;
+		tables->chroma_pivot[i] = NO_COLOUR;
+		tables->alpha_first[i] = i % 4 == 0 ? UINT8_MAX : 0;
+		tables->alpha_last[i] = i % 4 == 3 ? UINT8_MAX : 0;
+	}
+}
+
+static int u_index(const struct job *job)
+{
+	return job->mirrored ? 2 : 1;
+}
+
+static int v_index(const struct job *job)
+{
+	return job->mirrored ? 1 : 2;
+}
+
+static const struct YuvConstants *constants(const struct job *job)
+{
+	return job->mirrored ? job->tables->matrix.mirrored : job->tables->matrix.straight;
+}
+
+static uint8_t *row_of(const struct samples *samples, int y)
+{
+	return samples->data + (size_t)y * samples->stride;
+}
+
+static int bytes_of(const struct view *view, int component)
+{
+	return shape_row_bytes(view->shape, component, view->width);
+}
+
+static int rows_of(const struct view *view, int component)
+{
+	return shape_rows(view->shape, component, view->height);
+}
+
+void call_one_to_one(const struct job *job)
+{
+	FUNCTION(one_to_one)(IN(0), OUT(0), SIZE);
+}
+
+void call_one_to_three(const struct job *job)
+{
+	FUNCTION(one_to_three)(IN(0), OUT(0), OUT(1), OUT(2), SIZE);
+}
+
+void call_three_to_one(const struct job *job)
+{
+	FUNCTION(three_to_one)(IN(0), IN(1), IN(2), OUT(0), SIZE);
+}
+
+void call_one_to_rgb(const struct job *job)
+{
+	FUNCTION(one_to_rgb)(IN(0), OUT(0), constants(job), SIZE);
+}
+
+void call_two_to_rgb(const struct job *job)
+{
+	FUNCTION(two_to_rgb)(IN(0), IN(1), OUT(0), constants(job), SIZE);
+}
+
+void call_three_to_rgb(const struct job *job)
+{
+	const int u = u_index(job);
+	const int v = v_index(job);
+
+	FUNCTION(three_to_rgb)(IN(0), IN(u), IN(v), OUT(0), constants(job), SIZE);
+}
+
+void split_chroma(const struct job *job)
+{
+	libyuv.SplitUVPlane(IN(1), OUT(u_index(job)), OUT(v_index(job)), bytes_of(job->out, 1),
+			    rows_of(job->out, 1));
+}
+
+void merge_chroma(const struct job *job)
+{
+	libyuv.MergeUVPlane(IN(1), IN(2), OUT(1), bytes_of(job->in, 1), rows_of(job->in, 1));
+}
+
+void swap_chroma(const struct job *job)
+{
+	libyuv.SwapUVPlane(IN(1), OUT(1), bytes_of(job->in, 1) / 2, rows_of(job->in, 1));
+}
+
+void copy_first_component(const struct job *job)
+{
+	libyuv.CopyPlane(IN(0), OUT(0), bytes_of(job->out, 0), rows_of(job->out, 0));
+}
+
+void copy_chroma(const struct job *job)
+{
+	for (int i = 1; i < shapes[job->out->shape].components; i++)
+		libyuv.CopyPlane(IN(i), OUT(i), bytes_of(job->out, i), rows_of(job->out, i));
+}
+
+void fill_chroma(const struct job *job)
+{
+	for (int i = 1; i < shapes[job->out->shape].components; i++)
+		libyuv.SetPlane(OUT(i), bytes_of(job->out, i), rows_of(job->out, i), NO_COLOUR);
+}
+
+void drop_chroma(const struct job *job)
+{
+	(void)job;
+}
+
+/* I422ToI420() and I444ToI420() go through libyuv's scaler, which allocates. */
+void halve_chroma_down(const struct job *job)
+{
+	const int height = job->in->height;
+
+	for (int i = 1; i < shapes[job->out->shape].components; i++) {
+		const struct samples *in = &job->in->component[i];
+		const int bytes = bytes_of(job->out, i);
+
+		if (height > 1)
+			libyuv.InterpolatePlane(row_of(in, 0), 2 * in->stride, row_of(in, 1),
+						2 * in->stride, OUT(i), bytes, height / 2,
+						EVEN_WEIGHT);
+		if (height % 2)
+			memcpy(row_of(&job->out->component[i], height / 2), row_of(in, height - 1),
+			       bytes);
+	}
+}
+
+void halve_chroma_across(const struct job *job)
+{
+	const struct samples *in = job->in->component;
+
+	for (int y = 0; y < job->in->height; y++)
+		libyuv.HalfMergeUVPlane(row_of(&in[1], y), 0, row_of(&in[2], y), 0,
+					row_of(&job->out->component[1], y), 0, job->in->width, 1);
+}
+
+void halve_chroma_both_ways(const struct job *job)
+{
+	libyuv.HalfMergeUVPlane(IN(1), IN(2), OUT(1), SIZE);
+}
+
+void expand_range(const struct job *job)
+{
+	const uint8_t *full_range = job->tables->full_range;
+	const int bytes = bytes_of(job->in, 0);
+
+	for (int y = 0; y < job->in->height; y++) {
+		const uint8_t *in = row_of(&job->in->component[0], y);
+		uint8_t *out = row_of(&job->out->component[0], y);
+
+		for (int x = 0; x < bytes; x++)
+			out[x] = full_range[in[x]];
+	}
+}
+
+void compress_range(const struct job *job)
+{
+	for (int i = 0; i < shapes[job->in->shape].components; i++) {
+		const struct samples *in = &job->in->component[i];
+		const struct samples *out = &job->out->component[i];
+		const uint8_t *pivot = i ? job->tables->chroma_pivot : job->tables->luma_pivot;
+		const int weight = i ? CHROMA_PIVOT_WEIGHT : LUMA_PIVOT_WEIGHT;
+		const int bytes = bytes_of(job->in, i);
+
+		for (int x = 0; x < bytes; x += CONSTANT_ROW_BYTES)
+			libyuv.InterpolatePlane(in->data + x, in->stride, pivot, 0, out->data + x,
+						out->stride, LESSER(bytes - x, CONSTANT_ROW_BYTES),
+						rows_of(job->in, i), weight);
+	}
+}
+
+/* The addition saturates. */
+void make_opaque(const struct job *job)
+{
+	const struct samples *in = &job->in->component[0];
+	const struct samples *out = &job->out->component[0];
+	const uint8_t *alpha =
+		job->in->shape == ARGB ? job->tables->alpha_first : job->tables->alpha_last;
+	const int bytes = bytes_of(job->in, 0);
+
+	for (int x = 0; x < bytes; x += CONSTANT_ROW_BYTES)
+		libyuv.ARGBAdd(in->data + x, in->stride, alpha, 0, out->data + x, out->stride,
+			       LESSER(bytes - x, CONSTANT_ROW_BYTES) / 4, job->in->height);
+}

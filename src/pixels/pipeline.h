@@ -1,0 +1,19 @@
+/* Takes a picture along a route, in strips small enough to stay in cache between the steps. */
+#ifndef SHIM_PIXELS_PIPELINE_H
+#define SHIM_PIXELS_PIPELINE_H
+
+#include "core/layout.h"
+#include "pixels/view.h"
+
+struct pipeline;
+
+/* For pictures of one width and one colorimetry, resolved. libyuv must be loaded. */
+struct pipeline *pipeline_create(int width, const struct colorimetry *colour);
+void pipeline_destroy(struct pipeline *pipeline);
+
+/* Sets the shapes of the views to come. Allocates nothing, and is quick if they are the same. */
+bool pipeline_aim(struct pipeline *pipeline, enum shape from, enum shape to);
+
+void pipeline_run(struct pipeline *pipeline, const struct view *from, const struct view *to);
+
+#endif

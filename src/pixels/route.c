@@ -1,0 +1,205 @@
+#include "pixels/route.h"
+
+#include <string.h>
+
+/* clang-format off */
+#define CALL(name)                                                                                 \
+	.function = &libyuv.name,                                                                  \
+	.apply = _Generic(libyuv.name,                                                             \
+		one_to_one *: call_one_to_one,                                                     \
+		one_to_three *: call_one_to_three,                                                 \
+		three_to_one *: call_three_to_one,                                                 \
+		one_to_rgb *: call_one_to_rgb,                                                     \
+		two_to_rgb *: call_two_to_rgb,                                                     \
+		three_to_rgb *: call_three_to_rgb)
+/* clang-format on */
+#define CHROMA(name) .apply = (name), .chroma_only = true
+#define MIRRORED .mirrored = true
+
+/* Of two routes of one length, that with the earlier first step is taken. */
+static const struct step steps[] = {
+	/* Within YUV and grey, leaving the luma where it is. */
+	{ I420, NV12, CHROMA(merge_chroma) },
+	{ I422, I420, CHROMA(halve_chroma_down) },
+	{ I444, NV12, CHROMA(halve_chroma_both_ways) },
+	{ I444, NV16, CHROMA(halve_chroma_across) },
+	{ NV12, I420, CHROMA(split_chroma) },
+	{ NV21, I420, CHROMA(split_chroma), MIRRORED },
+	{ NV21, NV12, CHROMA(swap_chroma) },
+	{ NV16, NV12, CHROMA(halve_chroma_down) },
+	{ NV16, I422, CHROMA(split_chroma) },
+	{ NV61, NV21, CHROMA(halve_chroma_down) },
+	{ NV61, I422, CHROMA(split_chroma), MIRRORED },
+	{ NV24, I444, CHROMA(split_chroma) },
+	{ NV42, I444, CHROMA(split_chroma), MIRRORED },
+	{ I420, GREY, CHROMA(drop_chroma) },
+	{ I422, GREY, CHROMA(drop_chroma) },
+	{ I444, GREY, CHROMA(drop_chroma) },
+	{ NV12, GREY, CHROMA(drop_chroma) },
+	{ NV21, GREY, CHROMA(drop_chroma) },
+	{ NV16, GREY, CHROMA(drop_chroma) },
+	{ NV61, GREY, CHROMA(drop_chroma) },
+	{ NV24, GREY, CHROMA(drop_chroma) },
+	{ NV42, GREY, CHROMA(drop_chroma) },
+	{ GREY, I420, CHROMA(fill_chroma) },
+	{ GREY, NV12, CHROMA(fill_chroma) },
+
+	/*
+	 * To and from packed YUV. UYVYToNV12() allocates, and so does YUY2ToNV12() in some
+	 * versions; in others it spoils the end of a row that does not fill its vectors.
+	 */
+	{ YUYV, I420, CALL(YUY2ToI420) },
+	{ YUYV, I422, CALL(YUY2ToI422) },
+	{ YUYV, GREY, CALL(YUY2ToY) },
+	{ UYVY, I420, CALL(UYVYToI420) },
+	{ UYVY, I422, CALL(UYVYToI422) },
+	{ UYVY, GREY, CALL(UYVYToY) },
+	{ I420, YUYV, CALL(I420ToYUY2) },
+	{ I420, UYVY, CALL(I420ToUYVY) },
+	{ I422, YUYV, CALL(I422ToYUY2) },
+	{ I422, UYVY, CALL(I422ToUYVY) },
+
+	/* From YUV and grey to RGB. */
+	{ YUYV, BGRA, CALL(YUY2ToARGBMatrix) },
+	{ UYVY, BGRA, CALL(UYVYToARGBMatrix) },
+	{ I420, BGRA, CALL(I420ToARGBMatrix) },
+	{ I420, ARGB, CALL(I420ToRGBAMatrix), MIRRORED },
+	{ I420, BGR, CALL(I420ToRGB24Matrix) },
+	{ I420, RGB, CALL(I420ToRGB24Matrix), MIRRORED },
+	{ I422, BGRA, CALL(I422ToARGBMatrix) },
+	{ I422, ARGB, CALL(I422ToRGBAMatrix), MIRRORED },
+	{ I422, BGR, CALL(I422ToRGB24Matrix) },
+	{ I422, RGB, CALL(I422ToRGB24Matrix), MIRRORED },
+	{ I444, BGRA, CALL(I444ToARGBMatrix) },
+	{ I444, BGR, CALL(I444ToRGB24Matrix) },
+	{ I444, RGB, CALL(I444ToRGB24Matrix), MIRRORED },
+	{ NV12, BGRA, CALL(NV12ToARGBMatrix) },
+	{ NV12, BGR, CALL(NV12ToRGB24Matrix) },
+	{ NV12, RGB, CALL(NV21ToRGB24Matrix), MIRRORED },
+	{ NV21, BGRA, CALL(NV21ToARGBMatrix) },
+	{ NV21, BGR, CALL(NV21ToRGB24Matrix) },
+	{ NV21, RGB, CALL(NV12ToRGB24Matrix), MIRRORED },
+	{ GREY, BGRA, CALL(J400ToARGB) },
+
+	/* From RGB to YUV and grey. libyuv's other functions for this allocate. */
+	{ BGRA, I420, CALL(ARGBToI420) },
+	{ BGRA, I422, CALL(ARGBToI422) },
+	{ BGRA, GREY, CALL(ARGBToJ400) },
+	{ ARGB, I420, CALL(BGRAToI420) },
+	{ RGBA, I420, CALL(ABGRToI420) },
+	{ ABGR, I420, CALL(RGBAToI420) },
+	{ BGR, I420, CALL(RGB24ToI420) },
+	{ BGR, GREY, CALL(RGB24ToJ400) },
+	{ RGB, I420, CALL(RAWToI420) },
+	{ RGB, GREY, CALL(RAWToJ400) },
+
+	/* Within RGB. */
+	{ BGR, BGRA, CALL(RGB24ToARGB) },
+	{ BGR, RGB, CALL(RAWToRGB24) },
+	{ RGB, BGRA, CALL(RAWToARGB) },
+	{ RGB, BGR, CALL(RAWToRGB24) },
+	{ RGB565, BGRA, CALL(RGB565ToARGB) },
+	{ ARGB, BGRA, CALL(BGRAToARGB) },
+	{ RGBA, BGRA, CALL(ABGRToARGB) },
+	{ ABGR, BGRA, CALL(RGBAToARGB) },
+	{ BGRA, BGR, CALL(ARGBToRGB24) },
+	{ BGRA, RGB, CALL(ARGBToRAW) },
+	{ BGRA, ARGB, CALL(ARGBToBGRA) },
+};
+
+static bool is_available(const struct step *step)
+{
+	void *address;
+
+	if (!step->function)
+		return true;
+	memcpy(&address, step->function, sizeof(address));
+	return address != NULL;
+}
+
+static bool lies_between(enum shape shape, enum shape from, enum shape to)
+{
+	const enum model model = shapes[shape].model;
+
+	return (model == shapes[from].model || model == shapes[to].model) &&
+	       shape_detail(shape) >= LESSER(shape_detail(from), shape_detail(to));
+}
+
+static enum shape end_of(const struct route *route, enum shape from)
+{
+	return route->length > 0 ? route->step[route->length - 1].to : from;
+}
+
+static bool append(struct route *route, struct step step)
+{
+	if (route->length == MAX_STEPS)
+		return false;
+	route->step[route->length++] = step;
+	return true;
+}
+
+/* Tries every route of exactly `length` steps. There are few enough. */
+static bool search(struct route *route, enum shape from, enum shape to, int length)
+{
+	if (length == 0)
+		return from == to;
+	for (const struct step *step = steps; step < steps + COUNT_OF(steps); step++) {
+		if (step->from != from || !is_available(step) || !lies_between(step->to, from, to))
+			continue;
+		route->step[route->length++] = *step;
+		if (search(route, step->to, to, length - 1))
+			return true;
+		route->length--;
+	}
+	return false;
+}
+
+static bool append_shortest(struct route *route, enum shape from, enum shape to)
+{
+	for (int length = 0; route->length + length <= MAX_STEPS; length++)
+		if (search(route, from, to, length))
+			return true;
+	return false;
+}
+
+/* Leads from `from` to `where`, and there applies an operation that keeps the shape. */
+static bool append_at(struct route *route, enum shape from, enum shape where, operation *apply)
+{
+	return append_shortest(route, from, where) &&
+	       append(route, (struct step){ where, where, .apply = apply });
+}
+
+/* Leads from `from` to some shape in which the range is right, if it is not right already. */
+static bool append_range(struct route *route, enum shape from, bool full_range, enum shape to)
+{
+	const enum model source = shapes[from].model;
+	const enum model target = shapes[to].model;
+	enum shape where = from;
+
+	if (source != MODEL_RGB && target == MODEL_YUV) {
+		if (from == YUYV || from == UYVY)
+			where = I422;
+		return !full_range || append_at(route, from, where, compress_range);
+	}
+	/* From YUV to RGB the matrix takes care of it. */
+	if (full_range || (source == MODEL_YUV && target == MODEL_RGB))
+		return true;
+	if (source != MODEL_RGB)
+		where = GREY;
+	else if (from == RGB565)
+		where = BGRA;
+	return append_at(route, from, where, expand_range);
+}
+
+bool route_find(struct route *route, enum shape from, bool full_range, enum shape to)
+{
+	route->length = 0;
+	if (!append_range(route, from, full_range, to))
+		return false;
+	/* A driver's fourth byte is padding, or alpha that is 0 unless a control says otherwise. */
+	if (shapes[from].bytes == 4 && shapes[to].bytes == 4)
+		return append_at(route, end_of(route, from), to, make_opaque);
+	if (route->length == 0 && from == to)
+		return append(route, (struct step){ from, to, CHROMA(copy_chroma) });
+	return append_shortest(route, end_of(route, from), to);
+}

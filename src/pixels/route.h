@@ -1,0 +1,30 @@
+/* The steps that lead from one shape to another. */
+#ifndef SHIM_PIXELS_ROUTE_H
+#define SHIM_PIXELS_ROUTE_H
+
+#include "pixels/operations.h"
+
+/* Full-range NV24 to YUYV takes the most. */
+#define MAX_STEPS 5
+
+struct step {
+	enum shape from;
+	enum shape to;
+	operation *apply;
+	const void *function; /* this and the next are for struct job */
+	bool mirrored;
+	bool chroma_only; /* the first component comes out as it went in, and is not written */
+};
+
+struct route {
+	int length;
+	struct step step[MAX_STEPS];
+};
+
+/*
+ * The shortest route that loses no detail on the way, ends in the range that colour.h promises,
+ * and leaves alpha opaque. It has at least one step. libyuv must be loaded.
+ */
+bool route_find(struct route *route, enum shape from, bool full_range, enum shape to);
+
+#endif

@@ -20,6 +20,7 @@ include src/wrapper/wrapper.am
 include src/doctor/doctor.am
 
 include tests/unit/unit.am
+include tests/pixels/pixels.am
 include tests/sim/sim.am
 include tests/behaviour/behaviour.am
 include tests/kernel/kernel.am

@@ -1,0 +1,28 @@
+#include "heap.h"
+
+int __sanitizer_install_malloc_and_free_hooks(void (*on_malloc)(const volatile void *, size_t),
+					      void (*on_free)(const volatile void *));
+
+static _Thread_local size_t taken;
+
+static void count(const volatile void *memory, size_t size)
+{
+	(void)memory;
+	taken += size;
+}
+
+static void ignore(const volatile void *memory)
+{
+	(void)memory;
+}
+
+size_t heap_taken(void)
+{
+	static int installed;
+	const size_t result = taken;
+
+	if (!installed)
+		installed = __sanitizer_install_malloc_and_free_hooks(count, ignore);
+	taken = 0;
+	return result;
+}

@@ -23,6 +23,7 @@ include tests/unit/unit.am
 include tests/pixels/pixels.am
 include tests/sim/sim.am
 include tests/behaviour/behaviour.am
+include tests/trace/trace.am
 include tests/kernel/kernel.am
 include tests/fuzz/fuzz.am
 include tests/bench/bench.am

@@ -1,14 +1,8 @@
 #include "layers/trace/fetch.h"
 
-#include <sys/ioctl.h>
-
+#include "core/dmabuf.h"
 #include "core/mappings.h"
 #include "core/user.h"
-
-/* From linux/dma-buf.h, which the oldest supported headers lack. */
-#define DMA_BUF_SYNC_REQUEST _IOW('b', 0, uint64_t)
-#define DMA_BUF_START_READING 1
-#define DMA_BUF_END_READING 5
 
 static size_t payload_size(const struct v4l2_plane *plane)
 {
@@ -34,11 +28,11 @@ static bool copy_dmabuf(uint8_t *to, size_t size, const struct v4l2_plane *plane
 
 	if (mapped == MAP_FAILED)
 		return false;
-	next_ioctl(plane->m.fd, DMA_BUF_SYNC_REQUEST, &(uint64_t){ DMA_BUF_START_READING });
+	dmabuf_begin(plane->m.fd, false);
 
 	const bool copied = user_read(to, mapped + plane->data_offset, size) == 0;
 
-	next_ioctl(plane->m.fd, DMA_BUF_SYNC_REQUEST, &(uint64_t){ DMA_BUF_END_READING });
+	dmabuf_end(plane->m.fd, false);
 	next_munmap(mapped, length);
 	return copied;
 }

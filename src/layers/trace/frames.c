@@ -23,13 +23,8 @@ static bool learn_format(struct frames *frames, struct flow *flow, uint32_t type
 	flow->has_format = layer_ioctl(frames->below, VIDIOC_G_FMT, &format) >= 0 &&
 			   layout_from_format(&flow->format.layout, &format);
 	frames->asking = false;
-
-	if (V4L2_TYPE_IS_MULTIPLANAR(type))
-		flow->format.stride = format.fmt.pix_mp.plane_fmt[0].bytesperline;
-	else if (type_is_video(type))
-		flow->format.stride = format.fmt.pix.bytesperline;
-	else
-		flow->format.stride = 0;
+	flow->format.stride =
+		type_is_video(type) ? pix_as_multi(&format).plane_fmt[0].bytesperline : 0;
 	return flow->has_format;
 }
 

@@ -1,14 +1,12 @@
 #include "layers/trace/sink.h"
 
 #include <fcntl.h>
-#include <linux/futex.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
 #include <sys/sysmacros.h>
 
 #include "core/descriptors.h"
-#include "core/next.h"
+#include "core/futex.h"
 #include "core/settings.h"
 #include "layers/trace/line.h"
 #include "layers/trace/names.h"
@@ -95,7 +93,7 @@ void sink_lock(void)
 	const int self = getpid();
 
 	while (atomic_exchange(&sink.holder, self) == self)
-		next_syscall(SYS_futex, (long)&sink.holder, FUTEX_WAIT_PRIVATE, self, 0, 0, 0);
+		futex(&sink.holder, FUTEX_OPERATION_WAIT, (uint32_t)self, NULL, 0);
 	sink.saved_errno = saved_errno;
 	/* A fork may have caught another thread in the middle of a batch. */
 	line_rewind(&sink.batch, 0);
@@ -114,7 +112,7 @@ void sink_unlock(void)
 
 	flush();
 	atomic_store(&sink.holder, 0);
-	next_syscall(SYS_futex, (long)&sink.holder, FUTEX_WAKE_PRIVATE, 1, 0, 0, 0);
+	futex(&sink.holder, FUTEX_OPERATION_WAKE, 1, NULL, 0);
 	errno = saved_errno;
 }
 

@@ -1,8 +1,7 @@
 /* The tracer's two layers, and the calls that reach it from outside the stack. */
 #include "layers/trace/trace.h"
 
-#include <poll.h>
-
+#include "core/visit.h"
 #include "layers/trace/frames.h"
 #include "layers/trace/hints.h"
 #include "layers/trace/sink.h"

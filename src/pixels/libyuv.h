@@ -74,6 +74,8 @@ typedef const struct YuvConstants yuv_constants;
 
 /* Short cuts. Without one, a conversion takes a step more. */
 #define LIBYUV_OPTIONAL(X)                                                                         \
+	X(one_to_one, YUY2ToARGB)                                                                  \
+	X(one_to_one, UYVYToARGB)                                                                  \
 	X(one_to_one, YUY2ToY)                                                                     \
 	X(one_to_one, UYVYToY)                                                                     \
 	X(one_to_rgb, YUY2ToARGBMatrix)                                                            \

@@ -5,6 +5,7 @@
 #define NO_COLOUR 128
 #define BLACK 16
 #define WHITE 235
+#define VECTOR_BYTES 16
 
 /*
  * Compressing the range is a blend with the one value that it leaves alone, which libyuv does with
@@ -23,14 +24,7 @@
 
 void tables_init(struct tables *tables, const struct colorimetry *colour)
 {
-	const int span = WHITE - BLACK;
-
 	matrix_init(&tables->matrix, colour);
-	for (int level = 0; level <= UINT8_MAX; level++) {
-		const int above_black = LESSER(GREATER(level, BLACK), WHITE) - BLACK;
-
-		tables->full_range[level] = (above_black * UINT8_MAX + span / 2) / span;
-	}
 	for (int i = 0; i < CONSTANT_ROW_BYTES; i++) {
 		tables->luma_pivot[i] = LUMA_PIVOT;
 		tables->chroma_pivot[i] = NO_COLOUR;
@@ -173,18 +167,32 @@ void halve_chroma_both_ways(const struct job *job)
 	libyuv.HalfMergeUVPlane(IN(1), IN(2), OUT(1), SIZE);
 }
 
+static uint8_t expanded(uint8_t level)
+{
+	const uint16_t gain = 256 * UINT8_MAX / (WHITE - BLACK);
+	const uint8_t capped = LESSER(level, WHITE);
+	const uint8_t above_black = GREATER(capped, BLACK) - BLACK;
+
+	return (uint16_t)(above_black * gain + 128) >> 8;
+}
+
+/* libyuv has nothing for this. At -O2, GCC vectorises only a loop whose count it knows. */
+static void expand_row(const uint8_t *restrict in, uint8_t *restrict out, size_t bytes)
+{
+	size_t x = 0;
+
+	for (; x + VECTOR_BYTES <= bytes; x += VECTOR_BYTES)
+		for (size_t lane = 0; lane < VECTOR_BYTES; lane++)
+			out[x + lane] = expanded(in[x + lane]);
+	for (; x < bytes; x++)
+		out[x] = expanded(in[x]);
+}
+
 void expand_range(const struct job *job)
 {
-	const uint8_t *full_range = job->tables->full_range;
-	const int bytes = bytes_of(job->in, 0);
-
-	for (int y = 0; y < job->in->height; y++) {
-		const uint8_t *in = row_of(&job->in->component[0], y);
-		uint8_t *out = row_of(&job->out->component[0], y);
-
-		for (int x = 0; x < bytes; x++)
-			out[x] = full_range[in[x]];
-	}
+	for (int y = 0; y < job->in->height; y++)
+		expand_row(row_of(&job->in->component[0], y), row_of(&job->out->component[0], y),
+			   bytes_of(job->in, 0));
 }
 
 void compress_range(const struct job *job)

@@ -10,7 +10,6 @@
 /* Worked out once for each converter. */
 struct tables {
 	struct matrix matrix;
-	uint8_t full_range[256];
 	uint8_t luma_pivot[CONSTANT_ROW_BYTES];
 	uint8_t chroma_pivot[CONSTANT_ROW_BYTES];
 	uint8_t alpha_last[CONSTANT_ROW_BYTES];

@@ -10,7 +10,6 @@
 struct pipeline {
 	struct tables tables;
 	struct route route;
-	bool full_range;
 	int strip_rows;
 	size_t slot_bytes;
 	_Alignas(64) uint8_t scratch[]; /* a slot for what each step writes */
@@ -27,8 +26,7 @@ struct pipeline *pipeline_create(int width, const struct colorimetry *colour)
 	if (!pipeline)
 		return NULL;
 	tables_init(&pipeline->tables, colour);
-	pipeline->route.length = 0;
-	pipeline->full_range = colour->quantization == V4L2_QUANTIZATION_FULL_RANGE;
+	pipeline->route = (struct route){ .colour = *colour };
 	pipeline->strip_rows = strip_rows;
 	pipeline->slot_bytes = slot_bytes;
 	return pipeline;
@@ -46,7 +44,7 @@ bool pipeline_aim(struct pipeline *pipeline, enum shape from, enum shape to)
 	if (route->length > 0 && route->step[0].from == from &&
 	    route->step[route->length - 1].to == to)
 		return true;
-	if (route_find(route, from, pipeline->full_range, to))
+	if (route_find(route, from, to))
 		return true;
 	route->length = 0;
 	return false;
@@ -59,21 +57,33 @@ static struct view slot(struct pipeline *pipeline, int index, enum shape shape,
 			       size->height);
 }
 
+static bool writes_luma_after(const struct route *route, int index)
+{
+	while (++index < route->length)
+		if (!route->step[index].chroma_only)
+			return true;
+	return false;
+}
+
+/* Luma goes to the target as soon as it is final, and is copied only if no step has written it. */
 static void run_steps(struct pipeline *pipeline, const struct view *from, const struct view *to)
 {
+	const struct route *route = &pipeline->route;
 	struct view in = *from;
 
-	for (int i = 0; i < pipeline->route.length; i++) {
-		const struct step *step = &pipeline->route.step[i];
-		const bool last = i == pipeline->route.length - 1;
+	for (int i = 0; i < route->length; i++) {
+		const struct step *step = &route->step[i];
+		const bool last = i == route->length - 1;
 		struct view out = last ? *to : slot(pipeline, i, step->to, from);
 		const struct job job = { &in, &out, &pipeline->tables, step->function,
 					 step->mirrored };
 
-		if (step->chroma_only && last)
-			copy_first_component(&job);
-		else if (step->chroma_only)
+		if (step->chroma_only && !last)
 			out.component[0] = in.component[0];
+		else if (!writes_luma_after(route, i))
+			out.component[0] = to->component[0];
+		if (step->chroma_only && in.component[0].data != out.component[0].data)
+			copy_first_component(&job);
 		step->apply(&job);
 		in = out;
 	}
@@ -82,7 +92,11 @@ static void run_steps(struct pipeline *pipeline, const struct view *from, const 
 static void run_rows(struct pipeline *pipeline, const struct view *from, const struct view *to,
 		     int height)
 {
-	const int strip_rows = pipeline->route.length > 1 ? pipeline->strip_rows : height;
+	const struct route *route = &pipeline->route;
+	/* Only a lone step that goes over each byte once has no use for the cache. */
+	const bool one_pass =
+		route->length == 1 && (route->step[0].function || route->step[0].chroma_only);
+	const int strip_rows = one_pass ? height : pipeline->strip_rows;
 
 	for (int top = 0; top < height; top += strip_rows) {
 		const int rows = LESSER(strip_rows, height - top);

@@ -48,6 +48,10 @@ static const struct step steps[] = {
 	 * To and from packed YUV. UYVYToNV12() allocates, and so does YUY2ToNV12() in some
 	 * versions; in others it spoils the end of a row that does not fill its vectors.
 	 */
+	{ YUYV, BGRA, CALL(YUY2ToARGBMatrix) },
+	{ UYVY, BGRA, CALL(UYVYToARGBMatrix) },
+	{ YUYV, BGRA, CALL(YUY2ToARGB), .bt601_only = true },
+	{ UYVY, BGRA, CALL(UYVYToARGB), .bt601_only = true },
 	{ YUYV, I420, CALL(YUY2ToI420) },
 	{ YUYV, I422, CALL(YUY2ToI422) },
 	{ YUYV, GREY, CALL(YUY2ToY) },
@@ -59,9 +63,7 @@ static const struct step steps[] = {
 	{ I422, YUYV, CALL(I422ToYUY2) },
 	{ I422, UYVY, CALL(I422ToUYVY) },
 
-	/* From YUV and grey to RGB. */
-	{ YUYV, BGRA, CALL(YUY2ToARGBMatrix) },
-	{ UYVY, BGRA, CALL(UYVYToARGBMatrix) },
+	/* From planar YUV and grey to RGB. */
 	{ I420, BGRA, CALL(I420ToARGBMatrix) },
 	{ I420, ARGB, CALL(I420ToRGBAMatrix), MIRRORED },
 	{ I420, BGR, CALL(I420ToRGB24Matrix) },
@@ -107,10 +109,13 @@ static const struct step steps[] = {
 	{ BGRA, ARGB, CALL(ARGBToBGRA) },
 };
 
-static bool is_available(const struct step *step)
+static bool is_usable(const struct step *step, const struct colorimetry *colour)
 {
 	void *address;
 
+	if (step->bt601_only && (colour->ycbcr_enc != V4L2_YCBCR_ENC_601 ||
+				 colour->quantization != V4L2_QUANTIZATION_LIM_RANGE))
+		return false;
 	if (!step->function)
 		return true;
 	memcpy(&address, step->function, sizeof(address));
@@ -144,7 +149,8 @@ static bool search(struct route *route, enum shape from, enum shape to, int leng
 	if (length == 0)
 		return from == to;
 	for (const struct step *step = steps; step < steps + COUNT_OF(steps); step++) {
-		if (step->from != from || !is_available(step) || !lies_between(step->to, from, to))
+		if (step->from != from || !is_usable(step, &route->colour) ||
+		    !lies_between(step->to, from, to))
 			continue;
 		route->step[route->length++] = *step;
 		if (search(route, step->to, to, length - 1))
@@ -170,10 +176,11 @@ static bool append_at(struct route *route, enum shape from, enum shape where, op
 }
 
 /* Leads from `from` to some shape in which the range is right, if it is not right already. */
-static bool append_range(struct route *route, enum shape from, bool full_range, enum shape to)
+static bool append_range(struct route *route, enum shape from, enum shape to)
 {
 	const enum model source = shapes[from].model;
 	const enum model target = shapes[to].model;
+	const bool full_range = route->colour.quantization == V4L2_QUANTIZATION_FULL_RANGE;
 	enum shape where = from;
 
 	if (source != MODEL_RGB && target == MODEL_YUV) {
@@ -191,10 +198,10 @@ static bool append_range(struct route *route, enum shape from, bool full_range, 
 	return append_at(route, from, where, expand_range);
 }
 
-bool route_find(struct route *route, enum shape from, bool full_range, enum shape to)
+bool route_find(struct route *route, enum shape from, enum shape to)
 {
 	route->length = 0;
-	if (!append_range(route, from, full_range, to))
+	if (!append_range(route, from, to))
 		return false;
 	/* A driver's fourth byte is padding, or alpha that is 0 unless a control says otherwise. */
 	if (shapes[from].bytes == 4 && shapes[to].bytes == 4)

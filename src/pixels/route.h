@@ -13,10 +13,12 @@ struct step {
 	operation *apply;
 	const void *function; /* this and the next are for struct job */
 	bool mirrored;
+	bool bt601_only;  /* it takes no matrix, and assumes limited-range BT.601 */
 	bool chroma_only; /* the first component comes out as it went in, and is not written */
 };
 
 struct route {
+	struct colorimetry colour; /* of the source, resolved; the caller sets it */
 	int length;
 	struct step step[MAX_STEPS];
 };
@@ -25,6 +27,6 @@ struct route {
  * The shortest route that loses no detail on the way, ends in the range that colour.h promises,
  * and leaves alpha opaque. It has at least one step. libyuv must be loaded.
  */
-bool route_find(struct route *route, enum shape from, bool full_range, enum shape to);
+bool route_find(struct route *route, enum shape from, enum shape to);
 
 #endif

@@ -44,15 +44,16 @@ static const struct raw_format raw_formats[] = {
 	{ V4L2_PIX_FMT_YUV422P, .shape = I422 },
 };
 
-static int divide_up(int number, int divisor)
+/* `sub` is 1 or 2. This runs many times for each strip, where a division would show. */
+static int subsampled(int pixels, int sub)
 {
-	return (number + divisor - 1) / divisor;
+	return sub == 1 ? pixels : (pixels + 1) / 2;
 }
 
 int shape_row_bytes(enum shape shape, int component, int width)
 {
 	const struct geometry *geometry = &shapes[shape];
-	const int chroma_samples = divide_up(width, geometry->h_sub);
+	const int chroma_samples = subsampled(width, geometry->h_sub);
 
 	if (geometry->components == 1)
 		return chroma_samples * geometry->h_sub * geometry->bytes;
@@ -63,7 +64,7 @@ int shape_row_bytes(enum shape shape, int component, int width)
 
 int shape_rows(enum shape shape, int component, int height)
 {
-	return component > 0 ? divide_up(height, shapes[shape].v_sub) : height;
+	return component > 0 ? subsampled(height, shapes[shape].v_sub) : height;
 }
 
 int shape_detail(enum shape shape)

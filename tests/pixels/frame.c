@@ -6,7 +6,7 @@
 #include <sys/mman.h>
 
 #define UNTOUCHED 0xa5
-#define NAMED(name) V4L2_PIX_FMT_##name, #name
+#define NAMED(name) #name, V4L2_PIX_FMT_##name
 
 /* From the byte tables in the kernel's documentation. */
 const struct spec specs[] = {
@@ -78,7 +78,7 @@ static size_t map_runs(struct frame *frame, uint32_t plane, size_t bytes, size_t
 	if (mapping == MAP_FAILED)
 		cr_assert_fail("mmap: %s", strerror(errno));
 	for (uint8_t *run = mapping + page_size(); run < mapping + size; run += stride) {
-		if (mprotect(run, page_ceil(bytes), PROT_READ | PROT_WRITE))
+		if (bytes > 0 && mprotect(run, page_ceil(bytes), PROT_READ | PROT_WRITE))
 			cr_assert_fail("mprotect: %s", strerror(errno));
 		memset(run, UNTOUCHED, page_ceil(bytes));
 	}

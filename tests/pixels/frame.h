@@ -21,8 +21,8 @@ struct channel {
 #define ALPHA 3
 
 struct spec {
-	uint32_t fourcc;
 	const char *name;
+	uint32_t fourcc;
 	enum kind kind;
 	int h_sub;
 	int v_sub;

@@ -85,7 +85,8 @@ static double level_at(const struct side *side, int channel, uint32_t x, uint32_
 		return *frame_sample(frame, channel, x, y);
 	if (frame->spec->kind == KIND_GREY)
 		return 128;
-	return *frame_sample(frame, channel, x / frame->spec->h_sub, chroma_row(frame, y));
+	x /= frame->spec->h_sub;
+	return *frame_sample(frame, channel, x, chroma_row(frame, y));
 }
 
 static struct pixel to_rgb(const struct side *side, struct pixel yuv)

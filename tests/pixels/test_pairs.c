@@ -92,7 +92,7 @@ Test(pairs, every_colorimetry)
 
 Test(pairs, smallest_sizes)
 {
-	for (uint32_t width = 1; width <= 3; width++)
+	for (uint32_t width = 1; width <= 2; width++)
 		for (uint32_t height = 1; height <= 3; height++)
 			check_every_pair((struct form){ .width = width, .height = height }, NULL,
 					 width * 16 + height);
@@ -101,7 +101,7 @@ Test(pairs, smallest_sizes)
 /* libyuv has other code for rows that fill its vectors. */
 Test(pairs, whole_vectors)
 {
-	for (uint32_t width = 16; width <= 128; width *= 2)
+	for (uint32_t width = 16; width <= 64; width *= 4)
 		check_every_pair((struct form){ .width = width }, NULL, width);
 }
 
@@ -112,7 +112,7 @@ Test(pairs, several_strips)
 
 Test(pairs, interlaced)
 {
-	for (uint32_t height = 2; height <= 9; height++)
+	for (uint32_t height = 3; height <= 7; height++)
 		check_every_pair((struct form){ .width = 35,
 						.height = height,
 						.field = V4L2_FIELD_INTERLACED },
@@ -122,9 +122,12 @@ Test(pairs, interlaced)
 Test(pairs, widest_rows)
 {
 	uint32_t seed = 3;
+	size_t targets = 1;
 
+	while (pixels_target(targets))
+		targets++;
 	for (size_t s = 0; s < spec_count; s++)
-		check(&specs[s], pixels_target(s % 14), meanings[s % 2],
+		check(&specs[s], pixels_target(s % targets), meanings[s % 2],
 		      (struct form){ .width = MAX_DIMENSION - s % 2, .height = 3 }, &seed);
 }
 

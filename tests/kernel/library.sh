@@ -3,6 +3,13 @@
 
 failures=0
 
+# The nodes on which every program and v4l2-compliance must work.
+# shellcheck disable=SC2034
+{
+	CAMERAS=(native read read-chunked userptr mplane mplane-userptr nv12m nv16m-padded hdmi-in mmap)
+	DISPLAYS=(native-out write-out userptr-out mplane-out)
+}
+
 # node NAME: prints the path of a device of ./nodes, such as /dev/video6.
 node() {
 	readlink -e "/dev/v4l/by-name/$1"
@@ -25,6 +32,64 @@ steady() {
 		v4l2-ctl -d "/dev/v4l/by-name/$name" -c osd_text_mode=2 -p 30 &>/dev/null
 	done
 	return 0
+}
+
+# textured NAME...: steady, with a picture in which a misplaced row or column shows.
+textured() {
+	local name
+	for name; do
+		v4l2-ctl -d "/dev/v4l/by-name/$name" \
+			-c osd_text_mode=2,test_pattern=4,show_border=1,show_square=1 >/dev/null 2>&1 ||
+			echo "not ok - $name takes the test pattern"
+	done
+}
+
+# client ARG...: runs programs/client.c alone.
+client() {
+	timeout 120 "$BUILD/tests/kernel/client" "$@"
+}
+
+# shimmed [--OPTION...] ARG...: runs it under the shim, to which the long options go.
+shimmed() {
+	local options=()
+	while [[ $1 == --* ]]; do
+		options+=("$1")
+		shift
+	done
+	timeout 120 "$SHIM" "${options[@]}" "$BUILD/tests/kernel/client" "$@"
+}
+
+# prints FILE COMMAND...: true if the command succeeds, and prints what is in the file.
+prints() (
+	set -o pipefail
+	[[ -s $1 ]] || { echo "there is nothing in $1 to compare with"; exit 1; }
+	"${@:2}" | cmp - "$1"
+)
+
+# says PATTERN COMMAND...: true if the command's output matches an extended regular expression.
+says() {
+	local output
+	output=$("${@:2}" 2>&1)
+	echo "$output"
+	[[ $output =~ $1 ]]
+}
+
+# two_at_a_time COMMAND ITEM...: runs `COMMAND ITEM LANE` for each item, where LANE is 0 or 1.
+two_at_a_time() {
+	local claims lane item lanes=()
+	claims=$(mktemp -d)
+	for lane in 0 1; do
+		(
+			for item in "${@:2}"; do
+				! mkdir "$claims/$item" 2>/dev/null || "$1" "$item" "$lane"
+			done
+			finish
+		) &
+		lanes+=($!)
+	done
+	for lane in "${lanes[@]}"; do
+		wait "$lane" || failures=$((failures + 1))
+	done
 }
 
 # check NAME COMMAND...: one test. The command's output is shown only if it fails.

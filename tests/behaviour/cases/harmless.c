@@ -1,0 +1,338 @@
+/* What a program that knows nothing of the library may go on assuming about its own process. */
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+
+#include <linux/filter.h>
+#include <linux/seccomp.h>
+
+#include "../support/suite.h"
+
+static enum {
+	NOT_RUN,
+	WORKED,
+	BROKE
+} before_constructors;
+
+static void use_libc_early(void)
+{
+	void *page = mmap(NULL, 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	struct pollfd zero = { .fd = open("/dev/zero", O_RDONLY), .events = POLLIN };
+	struct v4l2_capability capability;
+	char byte = 1;
+	bool worked = page != MAP_FAILED && munmap(page, 1) == 0 && poll(&zero, 1, 0) == 1 &&
+		      read(zero.fd, &byte, 1) == 1 && byte == 0 &&
+		      ioctl(zero.fd, VIDIOC_QUERYCAP, &capability) < 0 && close(zero.fd) == 0;
+
+	before_constructors = worked ? WORKED : BROKE;
+}
+
+#ifndef __SANITIZE_THREAD__
+__attribute__((section(".preinit_array")))
+#endif
+__attribute__((used)) static void (*const early)(void) = use_libc_early;
+
+TEST(libc_works_before_constructors, QUICK)
+{
+	if (before_constructors == NOT_RUN)
+		skip("this build runs nothing before constructors");
+	CHECK_EQ(before_constructors, WORKED);
+}
+
+TEST(other_descriptors_keep_their_results, QUICK)
+{
+	struct stream stream = stream_running();
+	struct v4l2_capability capability;
+	int ends[2], waiting = 0, null = MUST(open("/dev/null", O_RDWR));
+	char byte;
+
+	MUST(pipe2(ends, O_NONBLOCK));
+	CHECK_FAILS(read(ends[0], &byte, 1), EAGAIN);
+	CHECK_FAILS(read(ends[1], &byte, 1), EBADF);
+	CHECK_FAILS(ioctl(ends[0], VIDIOC_QUERYCAP, &capability), ENOTTY);
+	CHECK_FAILS(ioctl(null, VIDIOC_QUERYCAP, &capability), ENOTTY);
+	CHECK_FAILS(ioctl(-1, VIDIOC_QUERYCAP, &capability), EBADF);
+	CHECK_FAILS((long)mmap(NULL, 1, PROT_READ, MAP_SHARED, null, 0), ENODEV);
+	CHECK_FAILS(open("/dev/video-that-is-not-there", O_RDWR), ENOENT);
+	CHECK_FAILS(close(-1), EBADF);
+	CHECK_FAILS(syscall(SYS_close, INT32_MAX), EBADF);
+
+	errno = EDOM;
+	CHECK_EQ(write(ends[1], "x", 1), 1);
+	CHECK(ioctl(ends[0], FIONREAD, &waiting) == 0 && waiting == 1);
+	CHECK_EQ(poll_one(ends[0], POLLIN, 0), POLLIN);
+	CHECK_EQ(close(MUST(dup(null))), 0);
+	CHECK_EQ(errno, EDOM);
+	check_flows(&stream);
+}
+
+TEST(success_leaves_errno_alone, QUICK)
+{
+	struct stream stream = stream_opened();
+
+	MUST(close(stream.fd));
+	errno = EDOM;
+	stream.fd = subject_open(O_RDWR);
+	stream_start(&stream);
+	poll_one(stream.fd, stream.ready, PATIENCE_MS);
+	check_flows(&stream);
+	stream_off(&stream);
+	stream_close(&stream);
+	CHECK_EQ(errno, EDOM);
+}
+
+static const uint32_t expected_calls[] = {
+	SYS_read,	  SYS_write,  SYS_ioctl, SYS_ppoll,	 SYS_dup,	   SYS_close,
+	SYS_openat,	  SYS_munmap, SYS_exit,	 SYS_exit_group, SYS_rt_sigreturn,
+#ifdef SYS_mmap2
+	SYS_mmap2,
+#else
+	SYS_mmap,
+#endif
+#ifdef SYS_poll
+	SYS_poll,	  SYS_open,
+#endif
+#ifdef SYS_ppoll_time64
+	SYS_ppoll_time64,
+#endif
+};
+
+static void complain(int number, siginfo_t *information, void *context)
+{
+	(void)number;
+	(void)context;
+	FAIL("system call %d was made as well", information->si_syscall);
+}
+
+/* For this thread, from now on. */
+static void forbid_unexpected_calls(void)
+{
+	enum {
+		COUNT = COUNT_OF(expected_calls)
+	};
+	struct sock_filter steps[COUNT + 3] = {
+		[0] = BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+		[COUNT + 1] = BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_TRAP),
+		[COUNT + 2] = BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
+	};
+	struct sock_fprog filter = { COUNT_OF(steps), steps };
+	struct sigaction action = { .sa_sigaction = complain, .sa_flags = SA_SIGINFO };
+
+	for (size_t i = 0; i < COUNT; i++)
+		steps[i + 1] = (struct sock_filter)BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K,
+							    expected_calls[i], COUNT - i, 0);
+	MUST(sigaction(SIGSYS, &action, NULL));
+	if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) < 0 ||
+	    prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter) < 0)
+		skip("there is no seccomp to watch system calls with");
+}
+
+TEST(other_descriptors_cost_no_other_system_call, QUICK)
+{
+	int ends[2], waiting, zero;
+	char byte;
+
+	stream_running();
+	MUST(pipe(ends));
+	forbid_unexpected_calls();
+	MUST(write(ends[1], "x", 1));
+	MUST(ioctl(ends[0], FIONREAD, &waiting));
+	CHECK_EQ(poll_one(ends[0], POLLIN, 0), POLLIN);
+	MUST(syscall(SYS_read, ends[0], &byte, 1));
+	zero = MUST(open("/dev/zero", O_RDONLY));
+	MUST(read(zero, &byte, 1));
+	MUST(munmap(mmap(NULL, 1, PROT_READ, MAP_PRIVATE, zero, 0), 1));
+	MUST(close(MUST(dup(zero))));
+	_exit(PASSED);
+}
+
+TEST(low_numbers_stay_the_programs, ANY)
+{
+	int next = MUST(dup(STDERR_FILENO)), after_next = MUST(dup(STDERR_FILENO));
+	struct stream stream;
+
+	MUST(close(next));
+	MUST(close(after_next));
+	stream = stream_running();
+	dequeue(&stream);
+	CHECK_EQ(stream.fd, next);
+	CHECK_EQ(dup(STDERR_FILENO), after_next);
+}
+
+/* From /proc, because the library may answer fcntl() as if the descriptor were not there. */
+static bool closes_on_exec(int fd)
+{
+	char path[48], line[128];
+	unsigned long flags = 0;
+	FILE *file;
+
+	snprintf(path, sizeof(path), "/proc/self/fdinfo/%d", fd);
+	file = fopen(path, "r");
+	CHECK(file);
+	while (fgets(line, sizeof(line), file))
+		if (strncmp(line, "flags:", 6) == 0)
+			flags = strtoul(line + 6, NULL, 8);
+	fclose(file);
+	return flags & O_CLOEXEC;
+}
+
+TEST(unknown_descriptors_close_on_exec, ANY)
+{
+	struct numbers before = open_descriptors(), during;
+	struct stream stream = stream_running();
+
+	poll_one(stream.fd, stream.ready, PATIENCE_MS);
+	during = open_descriptors();
+	for (size_t i = 0; i < during.count; i++)
+		if (!numbers_include(&before, during.values[i]))
+			CHECK_EQ(closes_on_exec(during.values[i]), during.values[i] != stream.fd);
+}
+
+static void close_each(int known)
+{
+	struct numbers open = open_descriptors();
+
+	for (size_t i = 0; i < open.count; i++)
+		if (open.values[i] > known)
+			close(open.values[i]);
+}
+
+static void close_each_by_syscall(int known)
+{
+	struct numbers open = open_descriptors();
+
+	for (size_t i = 0; i < open.count; i++)
+		if (open.values[i] > known)
+			syscall(SYS_close, open.values[i]);
+}
+
+static void close_all_above(int known)
+{
+	void (*function)(int) = need_symbol("closefrom");
+
+	function(known + 1);
+}
+
+static void close_range_above(int known)
+{
+	int (*function)(unsigned, unsigned, int) = need_symbol("close_range");
+
+	if (function((unsigned)known + 1, ~0U, 0) < 0)
+		skip("this kernel has no close_range");
+}
+
+static const struct {
+	const char *name;
+	void (*sweep)(int known);
+} sweeps[] = {
+	{ "close", close_each },
+	{ "syscall", close_each_by_syscall },
+	{ "closefrom", close_all_above },
+	{ "close_range", close_range_above },
+};
+
+TEST_EACH(stream_survives_closing_the_unknown, QUICK, sweeps)
+{
+	struct stream stream = stream_running();
+	int stray = MUST(fcntl(STDERR_FILENO, F_DUPFD, 900));
+
+	poll_one(stream.fd, stream.ready, PATIENCE_MS);
+	row->sweep(stream.fd);
+	CHECK_FAILS(fcntl(stray, F_GETFD), EBADF);
+	check_flows(&stream);
+	CHECK_EQ(poll_one(stream.fd, stream.ready, PATIENCE_MS), stream.ready);
+	stream_close(&stream);
+	check_device_is_free();
+}
+
+TEST(stream_survives_dup2_over_the_unknown, QUICK)
+{
+	int canary = MUST(memfd_create("canary", 0));
+	struct stream stream = stream_running();
+	struct numbers open;
+
+	poll_one(stream.fd, stream.ready, PATIENCE_MS);
+	MUST(dup(canary));
+	open = open_descriptors();
+	for (size_t i = 0; i < open.count; i++)
+		if (open.values[i] > stream.fd)
+			CHECK_EQ(dup2(canary, open.values[i]), open.values[i]);
+	check_flows(&stream);
+	CHECK_EQ(poll_one(stream.fd, stream.ready, PATIENCE_MS), stream.ready);
+	stream_close(&stream);
+
+	/* They are the program's now: still open, and never written to. */
+	for (size_t i = 0; i < open.count; i++)
+		if (open.values[i] > stream.fd)
+			CHECK_EQ(lseek(open.values[i], 0, SEEK_END), 0);
+}
+
+static int do_nothing(const struct stream *stream)
+{
+	(void)stream;
+	return 0;
+}
+
+TEST(threads_exist_only_while_streaming, ANY)
+{
+	struct stream stream = stream_opened();
+	struct call call;
+	size_t before;
+
+	/* A sanitizer starts a thread of its own along with the program's first. */
+	call_start(&call, do_nothing, NULL);
+	call_finish(&call);
+	AWAIT(syscall(SYS_tgkill, getpid(), atomic_load(&call.thread_id), 0) < 0);
+	before = thread_count();
+
+	stream_allocate(&stream, USUAL_BUFFERS);
+	queue_from(&stream, 0);
+	CHECK_EQ(thread_count(), before);
+	stream_on(&stream);
+	dequeue(&stream);
+	CHECK_FAILS(waitpid(-1, NULL, WNOHANG | __WALL), ECHILD);
+	stream_off(&stream);
+	AWAIT(thread_count() == before);
+}
+
+static size_t shared_mappings(void)
+{
+	FILE *maps = fopen("/proc/self/maps", "r");
+	char line[512];
+	size_t count = 0;
+
+	CHECK(maps);
+	while (fgets(line, sizeof(line), maps))
+		count += strstr(line, "-s ") != NULL;
+	fclose(maps);
+	return count;
+}
+
+TEST(close_leaves_nothing_behind, EACH_MEMORY)
+{
+	size_t descriptors, mappings;
+
+	/* The first stream may set up what lasts as long as the process. */
+	check_device_is_free();
+	descriptors = open_descriptors().count;
+	mappings = shared_mappings();
+	for (int round = 0; round < 2; round++)
+		check_device_is_free();
+	CHECK_EQ(open_descriptors().count, descriptors);
+	CHECK_EQ(shared_mappings(), mappings);
+}
+
+TEST(nothing_is_printed, ANY)
+{
+	int log = MUST(memfd_create("log", 0));
+	struct stream stream;
+
+	MUST(dup2(log, STDOUT_FILENO));
+	MUST(dup2(log, STDERR_FILENO));
+	stream = stream_running();
+	CHECK_FAILS(try_queue(&stream, 0), EINVAL);
+	check_flows(&stream);
+	stream_close(&stream);
+	fflush(NULL);
+	CHECK_EQ(lseek(log, 0, SEEK_END), 0);
+}

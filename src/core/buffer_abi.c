@@ -87,9 +87,10 @@ int buffer_fetch(struct buffer *buffer, uint32_t request, const void *user)
 		buffer_load(buffer, &head);
 		return 0;
 	}
+	*buffer = (struct buffer){ .head = head };
 	if (head.length > VIDEO_MAX_PLANES)
 		return -EINVAL;
-	*buffer = (struct buffer){ .head = head, .plane_count = head.length };
+	buffer->plane_count = head.length;
 	return user_read(buffer->planes, head.m.planes, head.length * sizeof(buffer->planes[0]));
 }
 

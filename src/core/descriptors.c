@@ -181,6 +181,12 @@ void own_close(struct own_fd *own)
 		next_close(fd);
 }
 
+void own_moved(struct own_fd *own)
+{
+	if (own_is_open(own))
+		descriptor_set(own_number(own), DESCRIPTOR_OWN, own);
+}
+
 int own_vacate(int fd)
 {
 	descriptors_lock();

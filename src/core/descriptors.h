@@ -79,6 +79,9 @@ int own_duplicate(struct own_fd *own, int fd);
 int own_take(struct own_fd *own, int fd);
 void own_close(struct own_fd *own);
 
+/* The structure has been copied to this address, and the old one is no longer used. */
+void own_moved(struct own_fd *own);
+
 /* Frees the number `fd` if the library holds it. */
 int own_vacate(int fd);
 

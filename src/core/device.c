@@ -122,6 +122,23 @@ int device_reopen(const struct device *device, int flags)
 	return fd == -ENOENT ? open_if_same(device, device->name, flags) : fd;
 }
 
+short device_poll_driver(const struct device *device, const struct readiness *readiness)
+{
+	struct pollfd driver = { .fd = own_number(&device->file), .events = readiness->asked };
+
+	if (readiness_needs_driver(readiness))
+		next_poll(&driver, 1, 0);
+	return driver.revents;
+}
+
+short device_poll_now(struct layer *layer, short events)
+{
+	struct readiness readiness = { .asked = events };
+
+	layer_poll(layer, &readiness);
+	return (short)(readiness.ready | device_poll_driver(layer->device, &readiness));
+}
+
 void device_changed(struct device *device)
 {
 	atomic_fetch_add(&device->changes, 1);

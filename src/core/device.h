@@ -22,7 +22,7 @@ struct device {
 	char name[32];	    /* such as "/dev/video0" */
 	int access_mode;    /* O_RDONLY, O_WRONLY or O_RDWR */
 	bool inherited;	    /* through fork, so the parent may be using it */
-	bool shared;	    /* this process has forked since the open */
+	bool shared;	    /* another process may have the open file too */
 	bool closed;
 
 	uint64_t bytes_copied; /* of frames, by the processor, in this library */
@@ -50,6 +50,18 @@ bool device_nonblocking(const struct device *device);
 
 /* Opens the device anew. Returns the descriptor, close-on-exec, or a negative errno. */
 int device_reopen(const struct device *device, int flags);
+
+/* Whether the driver itself must be polled for what the layers have left open. */
+static inline bool readiness_needs_driver(const struct readiness *readiness)
+{
+	return readiness->asked || !readiness->emulated;
+}
+
+/* What the driver reports now for the events that the layers have left open. */
+short device_poll_driver(const struct device *device, const struct readiness *readiness);
+
+/* What poll() would report now, from `layer` downward. */
+short device_poll_now(struct layer *layer, short events);
 
 /* Wakes every thread that waits for the state of an emulated queue. */
 void device_changed(struct device *device);

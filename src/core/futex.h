@@ -18,12 +18,16 @@ enum futex_operation {
 #define SYS_futex SYS_futex_time64
 #endif
 
-/* Returns the kernel's result or a negative errno. */
+/* Returns the kernel's result or a negative errno, and keeps errno. */
 static inline int futex(const void *word, enum futex_operation operation, uint32_t value,
 			const void *second_word, uint32_t second_value)
 {
-	return or_errno((int)next_syscall(SYS_futex, (long)word, operation, (long)value, 0,
-					  (long)second_word, (long)second_value));
+	const int saved_errno = errno;
+	const int result = or_errno((int)next_syscall(SYS_futex, (long)word, operation, (long)value,
+						      0, (long)second_word, (long)second_value));
+
+	errno = saved_errno;
+	return result;
 }
 
 #endif

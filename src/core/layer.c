@@ -1,8 +1,10 @@
 #include "core/layer.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "core/device.h"
+#include "core/next.h"
 
 static PER_THREAD const char *refusal;
 
@@ -14,6 +16,13 @@ void *layer_push(struct device *device, const struct layer_ops *ops, size_t size
 		*layer = (struct layer){ .ops = ops, .below = device->top, .device = device };
 		device->top = layer;
 	}
+	return layer;
+}
+
+struct layer *layer_find(struct layer *layer, const struct layer_ops *ops)
+{
+	while (layer && layer->ops != ops)
+		layer = layer->below;
 	return layer;
 }
 
@@ -75,6 +84,17 @@ void layer_poll(struct layer *layer, struct readiness *readiness)
 		layer = layer->below;
 	if (layer)
 		layer->ops->poll(layer, readiness);
+}
+
+int map_file(int fd, struct map_request *map)
+{
+	void *address =
+		next_mmap(map->address, map->length, map->protection, map->flags, fd, map->offset);
+
+	if (address == MAP_FAILED)
+		return -errno;
+	map->address = address;
+	return 0;
 }
 
 int refuse(int error, const char *reason)

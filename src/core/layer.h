@@ -19,8 +19,12 @@ struct map_request {
 	int protection;
 	int flags;
 	int64_t offset;
-	uint64_t token; /* set by a layer that will ask the register of mappings about it */
+	bool any_access; /* a layer wants it, however the program opened the device */
+	uint64_t token;	 /* set by a layer that will ask the register of mappings about it */
 };
+
+/* mmap() on a descriptor. Returns 0 or a negative errno. */
+int map_file(int fd, struct map_request *map);
 
 /* What a wait on the device should report now, and what it should sleep on otherwise. */
 struct readiness {
@@ -75,6 +79,9 @@ static inline int forward(struct layer *layer, uint32_t request, void *arg)
 {
 	return layer_ioctl(layer->below, request, arg);
 }
+
+/* The first layer from `layer` downward with these operations, or NULL. */
+struct layer *layer_find(struct layer *layer, const struct layer_ops *ops);
 
 /* Whether `layer` or one beneath it has a handler of its own for the request. */
 bool layer_handles(const struct layer *layer, uint32_t request);

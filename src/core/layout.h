@@ -61,6 +61,12 @@ bool layout_same(const struct layout *a, const struct layout *b);
 /* Whether both hold the same samples, so that copying rows turns one into the other. */
 bool layout_same_pixels(const struct layout *a, const struct layout *b);
 
+/* The `field` of the first buffer of a stream. */
+static inline uint32_t layout_first_field(const struct layout *layout)
+{
+	return layout->field == V4L2_FIELD_ALTERNATE ? V4L2_FIELD_TOP : layout->field;
+}
+
 /* A frame in memory: where each plane's image starts, and how many bytes are valid from there. */
 struct image {
 	uint8_t *plane[VIDEO_MAX_PLANES];

@@ -106,6 +106,19 @@ int next_poll(struct pollfd *fds, nfds_t count, int timeout_ms)
 	return NEXT(function, poll)(fds, count, timeout_ms);
 }
 
+int next_ppoll(struct pollfd *fds, nfds_t count, const struct timespec *timeout,
+	       const sigset_t *mask)
+{
+	typedef int function(struct pollfd *, nfds_t, const struct timespec *, const sigset_t *);
+#if defined(HAVE___PPOLL_TIME64)
+	return NEXT(function, __ppoll_time64)(fds, count, timeout, mask);
+#elif defined(HAVE___IOCTL_TIME64) && defined(__USE_TIME_BITS64)
+	return NEXT(function, __ppoll64)(fds, count, timeout, mask);
+#else
+	return NEXT(function, ppoll)(fds, count, timeout, mask);
+#endif
+}
+
 int next_epoll_ctl(int epoll, int operation, int fd, struct epoll_event *event)
 {
 	typedef int function(int, int, int, struct epoll_event *);

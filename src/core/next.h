@@ -6,6 +6,7 @@
 #define SHIM_CORE_NEXT_H
 
 #include <poll.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <sys/epoll.h>
 #include <sys/types.h>
@@ -43,6 +44,8 @@ void *next_mmap(void *address, size_t length, int protection, int flags, int fd,
 void *next_mremap(void *address, size_t length, size_t new_length, int flags, void *new_address);
 int next_munmap(void *address, size_t length);
 int next_poll(struct pollfd *fds, nfds_t count, int timeout_ms);
+int next_ppoll(struct pollfd *fds, nfds_t count, const struct timespec *timeout,
+	       const sigset_t *mask);
 int next_epoll_ctl(int epoll, int operation, int fd, struct epoll_event *event);
 long next_syscall(long number, long a, long b, long c, long d, long e, long f);
 

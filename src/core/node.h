@@ -10,7 +10,6 @@ struct view {
 	uint32_t shown_stride; /* 0 for tight rows */
 	uint32_t real_fourcc;
 	uint32_t width;
-	uint32_t height;
 };
 
 /* Nodes are few, and last as long as the process, as a driver's format outlasts its files. */

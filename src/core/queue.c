@@ -134,6 +134,21 @@ int queue_admits(const struct queue *queue, const struct buffer *buffer)
 	return 0;
 }
 
+int queue_can_remove(const struct queue *queue, const struct remove_buffers *asked)
+{
+	if (queue->count && asked->type != queue->type)
+		return refuse(EINVAL, "the queue has another buffer type");
+	for (uint32_t i = 0; i < asked->count; i++) {
+		const struct queue_entry *entry = queue_entry(queue, asked->index + i);
+
+		if (!entry)
+			return refuse(EINVAL, "there is no buffer with this index");
+		if (entry->state >= BUFFER_QUEUED)
+			return refuse(EBUSY, "the buffer is queued");
+	}
+	return 0;
+}
+
 static int take_planes(const struct queue_entry *entry, const struct buffer *given,
 		       struct buffer *taken)
 {
@@ -254,6 +269,11 @@ short queue_poll(const struct queue *queue, short events)
 	if (!queue->streaming || queue->error || (!queue->fed && !is_output(queue)))
 		return POLLERR;
 	return queue->drained || queue_oldest(queue, BUFFER_DONE) ? (short)(events & ready) : 0;
+}
+
+void queue_forked(struct queue *queue)
+{
+	atomic_store(&queue->awaited, false);
 }
 
 static void stop_waiting(void *queue)

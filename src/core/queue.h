@@ -60,6 +60,9 @@ int queue_dequeue(struct queue *queue, struct buffer *buffer); /* never waits */
 int queue_start(struct queue *queue);
 void queue_stop(struct queue *queue);
 
+/* Whether REMOVE_BUFS is in order. */
+int queue_can_remove(const struct queue *queue, const struct remove_buffers *asked);
+
 /* Whether QBUF is in order for the buffer as such, whatever memory comes with it. */
 int queue_admits(const struct queue *queue, const struct buffer *buffer);
 
@@ -74,5 +77,8 @@ struct device;
 
 /* Sleeps for a DQBUF that found nothing. Returns 0 to try again, or the errno to give. */
 int queue_await(struct queue *queue, struct device *device);
+
+/* A thread that was asleep stayed with the parent. */
+void queue_forked(struct queue *queue);
 
 #endif

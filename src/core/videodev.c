@@ -45,6 +45,13 @@ uint32_t type_as_multi(uint32_t type)
 					 : V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE;
 }
 
+void add_capability(struct v4l2_capability *capability, uint32_t bit)
+{
+	capability->capabilities |= bit;
+	if (capability->capabilities & V4L2_CAP_DEVICE_CAPS)
+		capability->device_caps |= bit;
+}
+
 /* An enumerator too large for the multi-planar field must not turn into a valid one. */
 static uint8_t narrowed(uint32_t value)
 {

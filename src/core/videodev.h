@@ -5,6 +5,7 @@
 #include <poll.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <sys/ioctl.h>
 #include <sys/time.h>
 #include <time.h>
 
@@ -17,11 +18,6 @@
 #define V4L2_BUF_CAP_SUPPORTS_REQUESTS (1 << 3)
 #define V4L2_BUF_FLAG_IN_REQUEST 0x00000080
 #define V4L2_BUF_FLAG_REQUEST_FD 0x00800000
-#define BUFFER_CAPS(request) ((request)->reserved[0])
-#define REQUEST_FD(buffer) ((buffer)->reserved)
-#else
-#define BUFFER_CAPS(request) ((request)->capabilities)
-#define REQUEST_FD(buffer) ((buffer)->request_fd)
 #endif
 
 #ifndef V4L2_BUF_CAP_SUPPORTS_ORPHANED_BUFS
@@ -43,6 +39,44 @@
 #define V4L2_PIX_FMT_RGBX32 v4l2_fourcc('X', 'B', '2', '4')
 #endif
 
+/* Linux 6.10's VIDIOC_REMOVE_BUFS. Restated, so that any build serves programs that use it. */
+struct remove_buffers {
+	uint32_t index;
+	uint32_t count;
+	uint32_t type;
+	uint32_t reserved[13];
+};
+
+#define IOCTL_REMOVE_BUFS ((uint32_t)_IOWR('V', 104, struct remove_buffers))
+#define BUFFER_CAP_CACHE_HINTS (1U << 6)
+#define BUFFER_CAP_MAX_NUM_BUFFERS (1U << 7)
+#define BUFFER_CAP_REMOVE_BUFS (1U << 8)
+
+/* The words after `memory` in struct v4l2_requestbuffers, which headers have named one by one. */
+struct request_extras {
+	uint32_t capabilities;
+	uint8_t flags;
+	uint8_t reserved[3];
+} __attribute__((may_alias));
+
+static inline struct request_extras *request_extras(struct v4l2_requestbuffers *request)
+{
+	return (struct request_extras *)((char *)(request + 1) - sizeof(struct request_extras));
+}
+
+/* The same for struct v4l2_create_buffers. */
+struct create_extras {
+	uint32_t capabilities;
+	uint32_t flags;
+	uint32_t max_num_buffers;
+	uint32_t reserved[5];
+} __attribute__((may_alias));
+
+static inline struct create_extras *create_extras(struct v4l2_create_buffers *create)
+{
+	return (struct create_extras *)((char *)(create + 1) - sizeof(struct create_extras));
+}
+
 /* The buffer types that have a queue of frames. Overlay and metadata are left to the driver. */
 bool type_is_queued(uint32_t type);
 bool type_is_video(uint32_t type);
@@ -51,6 +85,9 @@ bool type_is_sliced(uint32_t type);
 /* A video type in the other API. Every other type is returned unchanged. */
 uint32_t type_as_single(uint32_t type);
 uint32_t type_as_multi(uint32_t type);
+
+/* Sets a V4L2_CAP_* bit for the device, and for the node if the driver tells them apart. */
+void add_capability(struct v4l2_capability *capability, uint32_t bit);
 
 /* The picture of a video format in the multi-planar form, whichever API the format is in. */
 struct v4l2_pix_format_mplane pix_as_multi(const struct v4l2_format *format);

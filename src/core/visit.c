@@ -16,11 +16,22 @@ static void block_signals(sigset_t *previous)
 	pthread_sigmask(SIG_BLOCK, &blocked, previous);
 }
 
+void visit_resume_masked(struct visit *visit)
+{
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &visit->cancel_state);
+	current = visit;
+}
+
+void visit_suspend_masked(const struct visit *visit)
+{
+	current = NULL;
+	pthread_setcancelstate(visit->cancel_state, NULL);
+}
+
 static void enter(struct visit *visit)
 {
 	block_signals(&visit->signals);
-	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &visit->cancel_state);
-	current = visit;
+	visit_resume_masked(visit);
 }
 
 void visit_begin(struct visit *visit, int fd)
@@ -32,8 +43,7 @@ void visit_begin(struct visit *visit, int fd)
 
 void visit_end(const struct visit *visit)
 {
-	current = NULL;
-	pthread_setcancelstate(visit->cancel_state, NULL);
+	visit_suspend_masked(visit);
 	pthread_sigmask(SIG_SETMASK, &visit->signals, NULL);
 }
 

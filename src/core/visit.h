@@ -25,6 +25,10 @@ void visit_end(const struct visit *visit);
 void visit_suspend(struct visit *visit);
 void visit_resume(struct visit *visit);
 
+/* The same around a call that takes a signal mask itself, so that no signal slips in before it. */
+void visit_suspend_masked(const struct visit *visit);
+void visit_resume_masked(struct visit *visit);
+
 /* The visit in progress on this thread, or NULL. */
 struct visit *visit_current(void);
 

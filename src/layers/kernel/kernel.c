@@ -1,7 +1,6 @@
 #include "layers/kernel/kernel.h"
 
-#include <sys/ioctl.h>
-#include <sys/mman.h>
+#include <fcntl.h>
 
 #include "core/next.h"
 
@@ -47,15 +46,21 @@ static ssize_t kernel_write(struct layer *layer, const void *data, size_t size)
 	return result;
 }
 
+/* videobuf2 maps only through a file that is open for both, but it need not be the owner. */
 static int kernel_mmap(struct layer *layer, struct map_request *map)
 {
-	void *address = next_mmap(map->address, map->length, map->protection, map->flags,
-				  descriptor(layer), map->offset);
+	int result = map_file(descriptor(layer), map);
 
-	if (address == MAP_FAILED)
-		return -errno;
-	map->address = address;
-	return 0;
+	if (!result || !map->any_access || layer->device->access_mode == O_RDWR)
+		return result;
+
+	const int second = device_reopen(layer->device, O_RDWR | O_NONBLOCK);
+
+	if (second >= 0) {
+		result = map_file(second, map);
+		next_close(second);
+	}
+	return result;
 }
 
 static const struct layer_ops kernel_ops = {

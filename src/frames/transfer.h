@@ -1,0 +1,70 @@
+/* The one place where frames are copied, between the driver's layout and the program's. */
+#ifndef SHIM_FRAMES_TRANSFER_H
+#define SHIM_FRAMES_TRANSFER_H
+
+#include "core/device.h"
+#include "core/layout.h"
+
+struct layouts {
+	struct layout shown; /* to the program */
+	struct layout real;
+};
+
+enum relation {
+	RELATION_SAME,
+	RELATION_REPLANED, /* the same rows, in another number of memory planes */
+	RELATION_REPACKED, /* the same pixels, in rows of another stride */
+	RELATION_CONVERTED,
+};
+
+enum relation layouts_relation(const struct layouts *layouts);
+
+/* A run of bytes that is alike on both sides. */
+struct part {
+	uint32_t shown_plane;
+	uint32_t shown_offset;
+	uint32_t real_plane;
+	uint32_t real_offset;
+	uint32_t size;
+};
+
+/* Returns how many there are, in the order of memory: none if the rows differ. */
+uint32_t layouts_parts(const struct layouts *layouts, struct part parts[VIDEO_MAX_PLANES]);
+
+struct transfer {
+	struct device *device;
+	struct layouts layouts;
+	enum relation relation;
+	struct converter *converter;
+};
+
+/* Returns 0 or -ENOMEM. Setting it again replaces what was there. */
+int transfer_set(struct transfer *transfer, struct device *device, const struct layouts *layouts);
+void transfer_clear(struct transfer *transfer);
+
+/* Some bytes of one plane of the shown image. */
+struct span {
+	uint32_t plane;
+	size_t offset;
+	size_t size;
+	uint8_t *data; /* of the byte at `offset` */
+};
+
+/* Copies a span from the real image on capture, and to it on output. Not for converted frames. */
+void transfer_span(const struct transfer *transfer, const struct image *real,
+		   const struct span *span);
+
+/* Converts a captured frame. False if it is damaged. */
+bool transfer_convert(const struct transfer *transfer, const struct image *real,
+		      const struct image *shown);
+
+/* Moves an image to the start of its own plane. */
+void transfer_slide(const struct transfer *transfer, uint8_t *plane, size_t offset, size_t size);
+
+/* Whether the driver has delivered enough bytes for a frame. */
+bool transfer_accepts(const struct transfer *transfer, const struct image *real);
+
+/* A plane's bytesused for the program, where the driver's holds `real_size` bytes of image. */
+size_t transfer_shown_size(const struct transfer *transfer, uint32_t plane, size_t real_size);
+
+#endif

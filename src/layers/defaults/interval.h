@@ -1,0 +1,9 @@
+#ifndef SHIM_LAYERS_DEFAULTS_INTERVAL_H
+#define SHIM_LAYERS_DEFAULTS_INTERVAL_H
+
+#include "core/layer.h"
+
+/* The time for a frame, from the driver's parameters, DV timings or standard; else 1/30 s. */
+struct v4l2_fract current_interval(struct layer *driver, uint32_t type);
+
+#endif

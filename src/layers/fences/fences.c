@@ -1,0 +1,312 @@
+#include "layers/fences/fences.h"
+
+#include "core/offer.h"
+#include "core/pump.h"
+#include "layers/fences/gate.h"
+
+struct fences_layer {
+	struct layer layer;
+	struct gate gate[DIRECTIONS];
+	struct pump pump;
+	bool memory_to_memory;
+};
+
+static struct fences_layer *self(struct layer *layer)
+{
+	return (struct fences_layer *)layer;
+}
+
+/* NULL unless a queue of this type has buffers. */
+static struct gate *gate_for(struct layer *layer, uint32_t type)
+{
+	struct gate *gate = &self(layer)->gate[type_direction(type)];
+
+	return gate->queue.count && gate->queue.type == type ? gate : NULL;
+}
+
+/* False if there was nothing to collect. */
+static bool collect(struct fences_layer *fences, short expected)
+{
+	const short ready = expected ? device_poll_now(fences->layer.below, expected) : 0;
+
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
+		if (!(expected & frame_events(direction)))
+			continue;
+		if (ready & frame_events(direction))
+			gate_collect(&fences->gate[direction]);
+		else if (ready & (POLLERR | POLLHUP | POLLNVAL))
+			gate_fail(&fences->gate[direction], ready & POLLHUP ? ENODEV : EIO);
+	}
+	return ready;
+}
+
+static bool take_turn(struct pump *pump)
+{
+	struct fences_layer *fences = CONTAINER_OF(pump, struct fences_layer, pump);
+	struct readiness beneath = { .asked = 0 };
+	struct pollfd fds[DIRECTIONS + 2];
+
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
+		struct gate *gate = &fences->gate[direction];
+
+		fds[direction] = (struct pollfd){ .fd = gate_advance(gate), .events = POLLIN };
+		if (gate_expects_buffer(gate))
+			beneath.asked |= frame_events(direction);
+	}
+	if (collect(fences, beneath.asked)) {
+		pump_unlock(pump);
+		return pump_lock(pump);
+	}
+	if (beneath.asked)
+		layer_poll(fences->layer.below, &beneath);
+	fds[DIRECTIONS] =
+		(struct pollfd){ .fd = beneath.asked ? own_number(&pump->device->file) : -1,
+				 .events = beneath.asked };
+	return pump_wait(pump, fds, DIRECTIONS + 1, -1, true);
+}
+
+/* The thread runs just while a queue streams. */
+static int tend_pump(struct fences_layer *fences)
+{
+	if (fences->gate[CAPTURE].queue.streaming || fences->gate[OUTPUT].queue.streaming)
+		return pump_start(&fences->pump);
+	pump_stop(&fences->pump);
+	return 0;
+}
+
+static int dequeue(struct layer *layer, struct gate *gate, struct buffer *buffer)
+{
+	while (!gate->bypassed) {
+		int result = queue_dequeue(&gate->queue, buffer);
+
+		if (result != -EAGAIN)
+			return result;
+		result = tend_pump(self(layer));
+		if (!result)
+			result = queue_await(&gate->queue, layer->device);
+		if (result)
+			return result;
+	}
+	return buffer_ioctl(layer->below, VIDIOC_DQBUF, buffer);
+}
+
+static int exchange_buffer(struct layer *layer, uint32_t request, void *arg)
+{
+	struct gate *gate = gate_for(layer, ((const struct v4l2_buffer *)arg)->type);
+	struct buffer buffer;
+	int result;
+
+	if (!gate || (gate->bypassed && request != VIDIOC_QBUF))
+		return forward(layer, request, arg);
+	buffer_load(&buffer, arg);
+	if (request == VIDIOC_QUERYBUF)
+		result = gate_query(gate, &buffer);
+	else if (request == VIDIOC_PREPARE_BUF)
+		result = gate_prepare(gate, &buffer);
+	else if (request == VIDIOC_QBUF)
+		result = gate_enqueue(gate, &buffer);
+	else
+		result = dequeue(layer, gate, &buffer);
+	if (result < 0)
+		return result;
+	buffer_store(&buffer, arg);
+	if (request == VIDIOC_QBUF)
+		device_changed(layer->device);
+	return 0;
+}
+
+static int request_buffers(struct layer *layer, uint32_t request, void *arg)
+{
+	struct v4l2_requestbuffers *asked = arg;
+	struct v4l2_requestbuffers none = { .type = asked->type, .memory = asked->memory };
+	struct gate *gate = &self(layer)->gate[type_direction(none.type)];
+
+	if (!type_is_queued(none.type))
+		return forward(layer, request, arg);
+	asked->count = LESSER(asked->count, MAX_BUFFERS);
+
+	int result = forward(layer, request, arg);
+
+	if (result < 0)
+		return result;
+	gate_clear(gate);
+	if (memory_method(none.memory))
+		result = gate_add(gate, none.type, none.memory, 0, asked->count);
+	if (result < 0) {
+		gate_clear(gate);
+		forward(layer, request, &none);
+	}
+	tend_pump(self(layer));
+	device_changed(layer->device);
+	return result;
+}
+
+static int create_buffers(struct layer *layer, uint32_t request, void *arg)
+{
+	struct v4l2_create_buffers *create = arg;
+	const uint32_t type = create->format.type;
+	const uint32_t memory = create->memory;
+	struct gate *gate = &self(layer)->gate[type_direction(type)];
+
+	if (!type_is_queued(type) || !memory_method(memory) || !create->count)
+		return forward(layer, request, arg);
+	create->count = LESSER(create->count, MAX_BUFFERS - gate->queue.count);
+	if (!create->count)
+		return refuse(ENOBUFS, "the limit on buffers has been reached");
+
+	const int result = forward(layer, request, arg);
+
+	device_changed(layer->device);
+	return result < 0 ? result : gate_add(gate, type, memory, create->index, create->count);
+}
+
+static int remove_buffers(struct layer *layer, uint32_t request, void *arg)
+{
+	const struct remove_buffers asked = *(const struct remove_buffers *)arg;
+	struct gate *gate = gate_for(layer, asked.type);
+
+	if (gate && queue_can_remove(&gate->queue, &asked) == -EBUSY)
+		return -EBUSY;
+
+	const int result = forward(layer, request, arg);
+
+	for (uint32_t i = 0; gate && result >= 0 && i < LESSER(asked.count, MAX_BUFFERS); i++)
+		gate_remove(gate, asked.index + i);
+	return result;
+}
+
+static int stream_off(struct layer *layer, uint32_t request, void *arg)
+{
+	struct gate *gate = &self(layer)->gate[type_direction(*(const uint32_t *)arg)];
+	const bool ours = gate->queue.type == *(const uint32_t *)arg;
+	const int result = forward(layer, request, arg);
+
+	if (ours && (result >= 0 || result == -ENODEV)) {
+		gate_stop(gate);
+		tend_pump(self(layer));
+		device_changed(layer->device);
+	}
+	return result;
+}
+
+static int stream_on(struct layer *layer, uint32_t request, void *arg)
+{
+	struct gate *gate = gate_for(layer, *(const uint32_t *)arg);
+
+	if (gate)
+		gate_advance(gate);
+
+	int result = forward(layer, request, arg);
+
+	if (!gate || result < 0)
+		return result;
+	queue_start(&gate->queue);
+	result = tend_pump(self(layer));
+	if (result)
+		stream_off(layer, VIDIOC_STREAMOFF, arg);
+	device_changed(layer->device);
+	return result;
+}
+
+/* Both kinds of command begin with `cmd`, and both call their first one START. */
+static int codec_command(struct layer *layer, uint32_t request, void *arg)
+{
+	const bool starts = *(const uint32_t *)arg == V4L2_DEC_CMD_START;
+	const int result = forward(layer, request, arg);
+
+	if (starts && result >= 0) {
+		self(layer)->gate[CAPTURE].queue.drained = false;
+		device_changed(layer->device);
+	}
+	return result;
+}
+
+static bool is_idle(const struct queue *queue)
+{
+	return !queue->streaming ||
+	       !(queue->drained || queue_oldest(queue, BUFFER_QUEUED) ||
+		 queue_oldest(queue, BUFFER_ACTIVE) || queue_oldest(queue, BUFFER_DONE));
+}
+
+/* A codec reports an error only when neither of its queues has anything to wait for. */
+static short codec_poll(const struct fences_layer *fences, enum direction direction, short events)
+{
+	const struct gate *other = &fences->gate[!direction];
+	const struct queue *queue = &fences->gate[direction].queue;
+
+	if (queue->error || !is_idle(queue))
+		return queue_poll(queue, events);
+	return (events & frame_events(direction)) && is_idle(&other->queue) && !other->bypassed
+		       ? POLLERR
+		       : 0;
+}
+
+static void fences_poll(struct layer *layer, struct readiness *readiness)
+{
+	struct fences_layer *fences = self(layer);
+	const struct gate *gates = fences->gate;
+
+	tend_pump(fences);
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
+		const struct queue *queue = &gates[direction].queue;
+		const bool in_use =
+			queue->count || (fences->memory_to_memory && gates[!direction].queue.count);
+
+		if (!in_use || gates[direction].bypassed)
+			continue;
+		readiness->ready |= fences->memory_to_memory
+					    ? codec_poll(fences, direction, readiness->asked)
+					    : queue_poll(queue, readiness->asked);
+		readiness->asked &= ~frame_events(direction);
+		readiness->emulated = true;
+	}
+	if (readiness_needs_driver(readiness))
+		layer_poll(layer->below, readiness);
+}
+
+static void fences_forked(struct layer *layer)
+{
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
+		gate_forked(&self(layer)->gate[direction]);
+}
+
+static void fences_destroy(struct layer *layer)
+{
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
+		gate_clear(&self(layer)->gate[direction]);
+}
+
+static const struct layer_ops fences_ops = {
+	.name = "fences",
+	.handlers =
+		(const struct ioctl_handler[]){
+			{ VIDIOC_QBUF, exchange_buffer },
+			{ VIDIOC_DQBUF, exchange_buffer },
+			{ VIDIOC_QUERYBUF, exchange_buffer },
+			{ VIDIOC_PREPARE_BUF, exchange_buffer },
+			{ VIDIOC_REQBUFS, request_buffers },
+			{ VIDIOC_CREATE_BUFS, create_buffers },
+			{ IOCTL_REMOVE_BUFS, remove_buffers },
+			{ VIDIOC_STREAMON, stream_on },
+			{ VIDIOC_STREAMOFF, stream_off },
+			{ VIDIOC_DECODER_CMD, codec_command },
+			{ VIDIOC_ENCODER_CMD, codec_command },
+			{ 0 },
+		},
+	.poll = fences_poll,
+	.forked = fences_forked,
+	.destroy = fences_destroy,
+};
+
+int fences_push(struct device *device, bool memory_to_memory)
+{
+	struct fences_layer *fences = layer_push(device, &fences_ops, sizeof(*fences));
+
+	if (!fences)
+		return -ENOMEM;
+	fences->memory_to_memory = memory_to_memory;
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
+		fences->gate[direction].below = fences->layer.below;
+	pump_init(&fences->pump, device, take_turn);
+	return 0;
+}

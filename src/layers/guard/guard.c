@@ -1,0 +1,59 @@
+#include "layers/guard/guard.h"
+
+#include <string.h>
+
+#include "core/buffer.h"
+#include "core/user.h"
+
+/* Room for the largest argument that any layer handles. */
+union argument {
+	struct v4l2_create_buffers create;
+	uint8_t bytes[512];
+};
+
+static int guard_buffer(struct layer *layer, uint32_t request, void *user)
+{
+	struct buffer buffer;
+	int result = buffer_fetch(&buffer, request, user);
+
+	if (result)
+		return result;
+
+	void *user_planes = buffer.head.m.planes;
+
+	result = buffer_ioctl(layer->below, buffer_request(request), &buffer);
+	if (result < 0)
+		return result;
+	return buffer_deliver(&buffer, request, user, user_planes) ? -EFAULT : result;
+}
+
+static int guard_ioctl(struct layer *layer, uint32_t request, void *user)
+{
+	const size_t size = _IOC_SIZE(request);
+	union argument copy;
+
+	if (buffer_request(request) && layer_handles(layer->below, buffer_request(request)))
+		return guard_buffer(layer, request, user);
+	if (size > sizeof(copy) || !layer_handles(layer->below, request))
+		return forward(layer, request, user);
+
+	memset(&copy, 0, size);
+	if ((_IOC_DIR(request) & _IOC_WRITE) && user_read(&copy, user, size))
+		return -EFAULT;
+
+	const int result = forward(layer, request, &copy);
+
+	if (result >= 0 && (_IOC_DIR(request) & _IOC_READ) && user_write(user, &copy, size))
+		return -EFAULT;
+	return result;
+}
+
+static const struct layer_ops guard_ops = {
+	.name = "guard",
+	.other_ioctl = guard_ioctl,
+};
+
+int guard_push(struct device *device)
+{
+	return layer_push(device, &guard_ops, sizeof(struct layer)) ? 0 : -ENOMEM;
+}

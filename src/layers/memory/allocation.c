@@ -1,0 +1,402 @@
+#include "layers/memory/allocation.h"
+
+#include "core/dmabuf.h"
+#include "core/offer.h"
+#include "layers/convert/convert.h"
+#include "layers/memory/trial.h"
+
+static struct memory_layer *self(struct layer *layer)
+{
+	return (struct memory_layer *)layer;
+}
+
+static struct memory_queue *queue_for(struct layer *layer, uint32_t type)
+{
+	return &self(layer)->queue[type_direction(type)];
+}
+
+static unsigned driver_methods(struct layer *layer, uint32_t type)
+{
+	return self(layer)->options.methods[type_direction(type)];
+}
+
+static bool concerns_us(struct layer *layer, uint32_t type, uint32_t memory)
+{
+	return type_is_queued(type) && memory_method(memory) && driver_methods(layer, type);
+}
+
+struct adapter *adapter_for(struct memory_layer *memory, uint32_t type)
+{
+	struct memory_queue *queue = &memory->queue[type_direction(type)];
+
+	return queue->mode == MODE_ADAPTED && queue->adapter.pool.type == type ? &queue->adapter
+									       : NULL;
+}
+
+void forget_buffers(struct memory_queue *queue)
+{
+	adapter_clear(&queue->adapter);
+	queue->mode = MODE_EMPTY;
+}
+
+/* A memory type that the driver knows, for the calls in which it makes no difference. */
+static uint32_t any_driver_memory(struct layer *layer, uint32_t type, uint32_t wanted)
+{
+	const unsigned methods = driver_methods(layer, type);
+
+	return methods & memory_method(wanted) ? wanted : first_memory(methods);
+}
+
+static unsigned served_methods(struct layer *layer, uint32_t type)
+{
+	return driver_methods(layer, type) != METHOD_DMABUF || dmabuf_available()
+		       ? STREAMING_METHODS
+		       : METHOD_DMABUF;
+}
+
+/* Cache hints are for the driver's MMAP buffers, so they exist only where the program gets those.
+ */
+static uint32_t shown_caps(struct layer *layer, uint32_t type, uint32_t caps)
+{
+	const struct adapter *adapter = adapter_for(self(layer), type);
+
+	if (adapter && adapter->route.program_memory == V4L2_MEMORY_MMAP &&
+	    adapter->pool.memory != V4L2_MEMORY_MMAP)
+		caps &= ~BUFFER_CAP_CACHE_HINTS;
+	return caps | served_methods(layer, type);
+}
+
+/* REQBUFS with a count of 0. */
+static int release(struct layer *layer, struct v4l2_requestbuffers *request)
+{
+	struct memory_queue *queue = queue_for(layer, request->type);
+
+	if (queue->mode == MODE_ADAPTED && !queue->adapter.streaming)
+		pool_unmap(&queue->adapter.pool);
+	request->memory = any_driver_memory(layer, request->type, request->memory);
+
+	const int result = forward(layer, VIDIOC_REQBUFS, request);
+
+	if (result >= 0)
+		forget_buffers(queue);
+	return result;
+}
+
+static int release_all(struct layer *layer, uint32_t type)
+{
+	struct v4l2_requestbuffers none = { .type = type, .memory = V4L2_MEMORY_MMAP };
+	const int result = release(layer, &none);
+
+	return LESSER(result, 0);
+}
+
+static bool can_go_direct(struct layer *layer, const struct layouts *layouts, uint32_t memory)
+{
+	const uint32_t type = layouts->real.type;
+
+	return (driver_methods(layer, type) & memory_method(memory)) &&
+	       layouts_relation(layouts) == RELATION_SAME &&
+	       !(self(layer)->options.translated && type_is_video(type));
+}
+
+/* The pointers are the library's doing, and it could do otherwise if the driver refused them. */
+static bool needs_trial(const struct route *route, const struct layouts *layouts, unsigned methods)
+{
+	const bool same = layouts_relation(layouts) == RELATION_SAME;
+
+	if (route->driver_memory != V4L2_MEMORY_USERPTR)
+		return false;
+	if (same && route->program_memory == V4L2_MEMORY_USERPTR)
+		return false;
+	return methods != METHOD_USERPTR || (route->sharing == SHARE_POINTERS && !same);
+}
+
+static int choose_route(struct layer *layer, const struct layouts *layouts, uint32_t memory,
+			struct route *route)
+{
+	struct route_terms terms = memory_terms(&self(layer)->options, layouts->real.type, memory);
+
+	while (route_choose(route, layouts, &terms)) {
+		if (!needs_trial(route, layouts, terms.driver_methods) ||
+		    driver_takes_pointers(layer->below, route, &layouts->real))
+			return 0;
+		if (terms.driver_methods == METHOD_USERPTR)
+			terms.aligned_pointers_only = true;
+		else
+			terms.driver_methods &= ~(unsigned)METHOD_USERPTR;
+	}
+	return refuse(EINVAL, "the driver takes only dma-bufs, and there is no source of them");
+}
+
+struct route_terms memory_terms(const struct memory_options *options, uint32_t type,
+				uint32_t memory)
+{
+	const unsigned methods = options->methods[type_direction(type)];
+
+	return (struct route_terms){
+		.program_memory = memory,
+		.driver_methods = methods,
+		.can_allocate_dmabufs =
+			(methods & METHOD_DMABUF) && !(methods & METHOD_MMAP) && dmabuf_available(),
+	};
+}
+
+/* Readies the adapter of an empty queue. It counts as in use once it has buffers. */
+static int open_adapter(struct layer *layer, const struct layouts *layouts, uint32_t memory)
+{
+	struct adapter *adapter = &queue_for(layer, layouts->real.type)->adapter;
+	const int result = choose_route(layer, layouts, memory, &adapter->route);
+
+	if (result)
+		return result;
+	pool_init(&adapter->pool, layer->below, adapter->route.driver_memory, &layouts->real);
+	adapter->takes_data_offset = self(layer)->options.driver_multi_planar;
+	return transfer_set(&adapter->transfer, layer->device, layouts);
+}
+
+static uint32_t affordable(const struct adapter *adapter, const uint32_t *lengths)
+{
+	uint64_t size = 0;
+
+	for (uint32_t i = 0; i < adapter_shown(adapter)->planes; i++)
+		size += lengths[i];
+	return affordable_buffers(size);
+}
+
+static bool passes_memory_flags(const struct adapter *adapter)
+{
+	return adapter->route.program_memory == V4L2_MEMORY_MMAP &&
+	       adapter->pool.memory == V4L2_MEMORY_MMAP;
+}
+
+static int adopt(struct layer *layer, struct adapter *adapter, uint32_t first, uint32_t count,
+		 const uint32_t *lengths, uint32_t caps)
+{
+	struct memory_queue *queue = queue_for(layer, adapter->pool.type);
+	const int result = count ? adapter_add(adapter, first, count, lengths) : -ENOMEM;
+
+	adapter->has_cache_hints = passes_memory_flags(adapter) && (caps & BUFFER_CAP_CACHE_HINTS);
+	if (!result)
+		queue->mode = MODE_ADAPTED;
+	else if (queue->mode == MODE_EMPTY)
+		release_all(layer, adapter->pool.type);
+	return result;
+}
+
+static int request_adapted(struct layer *layer, const struct layouts *layouts,
+			   struct v4l2_requestbuffers *request)
+{
+	struct adapter *adapter = &queue_for(layer, request->type)->adapter;
+	const uint32_t *lengths = layouts->shown.plane_size;
+	int result = open_adapter(layer, layouts, request->memory);
+
+	if (result)
+		return result;
+	request->count = LESSER(request->count, affordable(adapter, lengths));
+	if (!request->count)
+		return refuse(ENOMEM, "one buffer would take more than half of the memory");
+	request->memory = adapter->pool.memory;
+	if (!passes_memory_flags(adapter))
+		request_extras(request)->flags = 0;
+	result = forward(layer, VIDIOC_REQBUFS, request);
+	if (result < 0)
+		return result;
+	return adopt(layer, adapter, 0, request->count, lengths,
+		     request_extras(request)->capabilities);
+}
+
+/* Says in `*direct` whether the driver can serve the program as it is. */
+static int look_at_format(struct layer *layer, uint32_t type, uint32_t memory,
+			  struct layouts *layouts, bool *direct)
+{
+	const int result = current_layouts(layer->below, type, true, layouts, NULL);
+
+	/* Where the format makes no sense here, the driver may still know what to do. */
+	*direct = result ? driver_methods(layer, type) & memory_method(memory)
+			 : can_go_direct(layer, layouts, memory);
+	return *direct ? 0 : result;
+}
+
+static int request_some(struct layer *layer, struct v4l2_requestbuffers *request)
+{
+	struct memory_queue *queue = queue_for(layer, request->type);
+	struct layouts layouts;
+	bool direct;
+	int result = look_at_format(layer, request->type, request->memory, &layouts, &direct);
+
+	if (!result && (queue->mode == MODE_ADAPTED || (queue->mode == MODE_DIRECT && !direct)))
+		result = release_all(layer, request->type);
+	if (result)
+		return result;
+	if (!direct)
+		return request_adapted(layer, &layouts, request);
+	result = forward(layer, VIDIOC_REQBUFS, request);
+	if (result >= 0)
+		queue->mode = MODE_DIRECT;
+	return result;
+}
+
+int request_buffers(struct layer *layer, uint32_t request, void *arg)
+{
+	struct v4l2_requestbuffers *asked = arg;
+	const uint32_t type = asked->type;
+	const uint32_t memory = asked->memory;
+
+	if (!concerns_us(layer, type, memory))
+		return forward(layer, request, arg);
+	if (!(served_methods(layer, type) & memory_method(memory)))
+		return refuse(EINVAL,
+			      "the driver takes only dma-bufs, and there is no source of them");
+
+	const int result = asked->count ? request_some(layer, asked) : release(layer, asked);
+	struct request_extras *extras = request_extras(asked);
+
+	asked->memory = memory;
+	extras->capabilities = shown_caps(layer, type, extras->capabilities);
+	if (memory != V4L2_MEMORY_MMAP)
+		extras->flags = 0;
+	return result;
+}
+
+/* The driver's current format, with sizes enlarged as the program asks where planes correspond. */
+static int format_for_driver(struct layer *layer, const struct adapter *adapter,
+			     const struct layout *asked, struct v4l2_format *format)
+{
+	struct layouts now;
+
+	if (!type_is_video(asked->type))
+		return 0;
+
+	const int result = current_layouts(layer->below, asked->type, false, &now, format);
+
+	if (result || adapter->transfer.relation != RELATION_SAME)
+		return result;
+
+	struct v4l2_pix_format_mplane pix = pix_as_multi(format);
+
+	for (uint32_t i = 0; i < asked->planes; i++)
+		pix.plane_fmt[i].sizeimage =
+			GREATER(pix.plane_fmt[i].sizeimage, asked->plane_size[i]);
+	pix_store(format, &pix);
+	return 0;
+}
+
+static int check_sizes(const struct adapter *adapter, const struct v4l2_format *format,
+		       struct layout *asked)
+{
+	const struct layout *shown = adapter_shown(adapter);
+
+	if (!layout_from_format(asked, format) || asked->planes != shown->planes)
+		return refuse(EINVAL, "the planes do not match the format, or exceed the limit");
+	for (uint32_t i = 0; shown->format && i < shown->planes; i++)
+		if (asked->plane_size[i] < shown->plane_size[i])
+			return refuse(EINVAL, "the size is too small for the current format");
+	return 0;
+}
+
+static uint32_t count_slots(const struct adapter *adapter)
+{
+	uint32_t count = 0;
+
+	for (uint32_t index = 0; index < MAX_BUFFERS; index++)
+		count += adapter->slots[index] != NULL;
+	return count;
+}
+
+static int create_adapted(struct layer *layer, struct adapter *adapter,
+			  struct v4l2_create_buffers *create)
+{
+	const uint32_t existing = count_slots(adapter);
+	struct layout asked;
+
+	if (create->memory != adapter->route.program_memory)
+		return refuse(EINVAL, "the queue has another memory type");
+
+	int result = check_sizes(adapter, &create->format, &asked);
+
+	if (!result)
+		result = format_for_driver(layer, adapter, &asked, &create->format);
+	if (result)
+		return result;
+
+	const uint32_t most = affordable(adapter, asked.plane_size);
+
+	if (existing >= most)
+		return refuse(existing ? ENOBUFS : ENOMEM, "the limit on buffers has been reached");
+	create->count = LESSER(create->count, most - existing);
+	create->memory = adapter->pool.memory;
+	if (!passes_memory_flags(adapter))
+		create_extras(create)->flags = 0;
+	result = forward(layer, VIDIOC_CREATE_BUFS, create);
+	if (result < 0)
+		return result;
+	return adopt(layer, adapter, create->index, create->count, asked.plane_size,
+		     create_extras(create)->capabilities);
+}
+
+static int create_some(struct layer *layer, struct v4l2_create_buffers *create)
+{
+	const uint32_t type = create->format.type;
+	struct memory_queue *queue = queue_for(layer, type);
+	bool direct = queue->mode != MODE_EMPTY && !adapter_for(self(layer), type);
+	int result = 0;
+
+	if (queue->mode == MODE_EMPTY) {
+		struct layouts layouts;
+
+		result = look_at_format(layer, type, create->memory, &layouts, &direct);
+		if (!result && !direct)
+			result = open_adapter(layer, &layouts, create->memory);
+	}
+	if (result)
+		return result;
+	if (!direct)
+		return create_adapted(layer, &queue->adapter, create);
+	result = forward(layer, VIDIOC_CREATE_BUFS, create);
+	if (result >= 0 && queue->mode == MODE_EMPTY)
+		queue->mode = MODE_DIRECT;
+	return result;
+}
+
+int create_buffers(struct layer *layer, uint32_t request, void *arg)
+{
+	struct v4l2_create_buffers *create = arg;
+	const struct v4l2_create_buffers asked = *create;
+	const uint32_t type = asked.format.type;
+
+	if (!concerns_us(layer, type, asked.memory))
+		return forward(layer, request, arg);
+	if (!(served_methods(layer, type) & memory_method(asked.memory)))
+		return refuse(EINVAL,
+			      "the driver takes only dma-bufs, and there is no source of them");
+	if (!asked.count)
+		create->memory = any_driver_memory(layer, type, asked.memory);
+
+	const int result = asked.count ? create_some(layer, create) : forward(layer, request, arg);
+	struct create_extras *extras = create_extras(create);
+
+	create->memory = asked.memory;
+	create->format = asked.format;
+	extras->capabilities = shown_caps(layer, type, extras->capabilities);
+	if (asked.memory != V4L2_MEMORY_MMAP)
+		extras->flags = 0;
+	if (queue_for(layer, type)->mode != MODE_DIRECT)
+		extras->max_num_buffers = LESSER(extras->max_num_buffers, MAX_BUFFERS);
+	return result;
+}
+
+int remove_buffers(struct layer *layer, uint32_t request, void *arg)
+{
+	const struct remove_buffers asked = *(const struct remove_buffers *)arg;
+	struct adapter *adapter = adapter_for(self(layer), asked.type);
+	const int result = forward(layer, request, arg);
+
+	if (!adapter || result < 0)
+		return result;
+	for (uint32_t index = asked.index; index < MAX_BUFFERS && index - asked.index < asked.count;
+	     index++)
+		adapter_remove(adapter, index);
+	if (!count_slots(adapter) && !adapter->streaming)
+		forget_buffers(queue_for(layer, asked.type));
+	return result;
+}

@@ -1,0 +1,171 @@
+#include "layers/memory/memory.h"
+
+#include "layers/convert/convert.h"
+#include "layers/memory/allocation.h"
+#include "layers/memory/pages.h"
+
+static struct memory_layer *self(struct layer *layer)
+{
+	return (struct memory_layer *)layer;
+}
+
+static int exchange_buffer(struct layer *layer, uint32_t request, void *arg)
+{
+	struct adapter *adapter = adapter_for(self(layer), ((struct v4l2_buffer *)arg)->type);
+	struct buffer buffer;
+	int result;
+
+	if (!adapter)
+		return forward(layer, request, arg);
+	buffer_load(&buffer, arg);
+	if (request == VIDIOC_QUERYBUF)
+		result = adapter_query(adapter, &buffer);
+	else if (request == VIDIOC_DQBUF)
+		result = adapter_dequeue(adapter, &buffer);
+	else
+		result = adapter_enqueue(adapter, request, &buffer);
+	if (!result)
+		buffer_store(&buffer, arg);
+	return result;
+}
+
+/* ENOTTY, whatever the arguments, is how a program learns that a queue cannot export. */
+static int export_buffer(struct layer *layer, uint32_t request, void *arg)
+{
+	struct v4l2_exportbuffer *export = arg;
+	struct adapter *adapter = adapter_for(self(layer), export->type);
+	const struct memory_queue *queue = &self(layer)->queue[type_direction(export->type)];
+	const struct memory_queue *other = &self(layer)->queue[!type_direction(export->type)];
+
+	if (!type_is_queued(export->type) && queue->mode == MODE_EMPTY)
+		queue = other;
+	if (queue->mode != MODE_ADAPTED)
+		return forward(layer, request, arg);
+	if (!pages_can_export(&queue->adapter))
+		return refuse(ENOTTY, "exporting these buffers needs /dev/udmabuf or a DMA heap");
+	return adapter ? pages_export(adapter, export)
+		       : refuse(EINVAL, "the queue has another type");
+}
+
+static bool fits_buffers(const struct adapter *adapter, const struct layouts *layouts)
+{
+	for (uint32_t index = 0; index < MAX_BUFFERS; index++) {
+		const struct slot *slot = adapter->slots[index];
+
+		for (uint32_t i = 0; slot && i < layouts->shown.planes; i++)
+			if (slot->shown[i].least_length < layouts->shown.plane_size[i])
+				return false;
+		for (uint32_t i = 0; slot && i < layouts->real.planes; i++)
+			if (adapter->pool.buffers[index]->length[i] < layouts->real.plane_size[i])
+				return false;
+	}
+	return true;
+}
+
+/* A decoder or an HDMI input may change its format and go on with the buffers that it has. */
+static int follow_format(struct layer *layer, struct adapter *adapter)
+{
+	const struct layouts *old = &adapter->transfer.layouts;
+	struct layouts now;
+	const int result = current_layouts(layer->below, adapter->pool.type, false, &now, NULL);
+
+	if (result)
+		return result == -EINVAL ? 0 : result;
+	if (layout_same(&now.shown, &old->shown) && layout_same(&now.real, &old->real))
+		return 0;
+	if (now.shown.planes != old->shown.planes || now.real.planes != old->real.planes ||
+	    !fits_buffers(adapter, &now) || !route_follow(&adapter->route, old, &now))
+		return refuse(EINVAL, "the format has changed, and needs new buffers");
+	return transfer_set(&adapter->transfer, layer->device, &now);
+}
+
+static int stream_on(struct layer *layer, uint32_t request, void *arg)
+{
+	struct adapter *adapter = adapter_for(self(layer), *(const uint32_t *)arg);
+	int result = adapter && !adapter->streaming ? follow_format(layer, adapter) : 0;
+
+	if (!result)
+		result = forward(layer, request, arg);
+	if (adapter && result >= 0)
+		adapter->streaming = true;
+	return result;
+}
+
+static int stream_off(struct layer *layer, uint32_t request, void *arg)
+{
+	struct adapter *adapter = adapter_for(self(layer), *(const uint32_t *)arg);
+	const int result = forward(layer, request, arg);
+
+	if (adapter && result >= 0)
+		adapter_cancelled(adapter);
+	return result;
+}
+
+static int decoder_command(struct layer *layer, uint32_t request, void *arg)
+{
+	struct memory_queue *capture = &self(layer)->queue[CAPTURE];
+	const bool resumes = ((const struct v4l2_decoder_cmd *)arg)->cmd == V4L2_DEC_CMD_START;
+	const int result = resumes && capture->mode == MODE_ADAPTED
+				   ? follow_format(layer, &capture->adapter)
+				   : 0;
+
+	return result ? result : forward(layer, request, arg);
+}
+
+static int memory_mmap(struct layer *layer, struct map_request *map)
+{
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
+		struct memory_queue *queue = &self(layer)->queue[direction];
+		const uint64_t offset = (uint64_t)map->offset - queue->adapter.first_offset;
+
+		if (queue->mode == MODE_ADAPTED &&
+		    (offset < pages_offset_range() ||
+		     self(layer)->queue[!direction].mode == MODE_EMPTY))
+			return pages_map(&queue->adapter, map);
+	}
+	return layer_mmap(layer->below, map);
+}
+
+static void memory_destroy(struct layer *layer)
+{
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
+		forget_buffers(&self(layer)->queue[direction]);
+}
+
+static const struct layer_ops memory_ops = {
+	.name = "memory",
+	.handlers =
+		(const struct ioctl_handler[]){
+			{ VIDIOC_QBUF, exchange_buffer },
+			{ VIDIOC_DQBUF, exchange_buffer },
+			{ VIDIOC_QUERYBUF, exchange_buffer },
+			{ VIDIOC_PREPARE_BUF, exchange_buffer },
+			{ VIDIOC_REQBUFS, request_buffers },
+			{ VIDIOC_CREATE_BUFS, create_buffers },
+			{ IOCTL_REMOVE_BUFS, remove_buffers },
+			{ VIDIOC_EXPBUF, export_buffer },
+			{ VIDIOC_STREAMON, stream_on },
+			{ VIDIOC_STREAMOFF, stream_off },
+			{ VIDIOC_DECODER_CMD, decoder_command },
+			{ 0 },
+		},
+	.mmap = memory_mmap,
+	.destroy = memory_destroy,
+};
+
+int memory_push(struct device *device, const struct memory_options *options)
+{
+	/* Where one queue of two may be the driver's own, keep clear of its offsets. */
+	const uint32_t above_the_driver = 0x70000000;
+	struct memory_layer *memory = layer_push(device, &memory_ops, sizeof(*memory));
+
+	if (!memory)
+		return -ENOMEM;
+	memory->options = *options;
+	if (options->methods[CAPTURE] && options->methods[OUTPUT]) {
+		memory->queue[CAPTURE].adapter.first_offset = above_the_driver;
+		memory->queue[OUTPUT].adapter.first_offset =
+			above_the_driver + (uint32_t)pages_offset_range();
+	}
+	return 0;
+}

@@ -1,0 +1,26 @@
+/*
+ * Serves MMAP, USERPTR and DMABUF from whichever of them the driver has, in whichever layout.
+ *
+ * Each of the program's buffers is one of the driver's, with the same index. The driver therefore
+ * keeps the states, does the waiting and reports the faults, and this layer changes only where the
+ * memory is. Where it has nothing to change, it forwards.
+ */
+#ifndef SHIM_LAYERS_MEMORY_H
+#define SHIM_LAYERS_MEMORY_H
+
+#include "layers/memory/route.h"
+
+struct memory_options {
+	unsigned methods[DIRECTIONS]; /* the streaming methods beneath */
+	bool translated;	      /* one side is single-planar, and has no data_offset */
+	bool driver_multi_planar;
+};
+
+/* Returns 0 or -ENOMEM. */
+int memory_push(struct device *device, const struct memory_options *options);
+
+/* What the layer has to work with when it chooses a route for a program's memory type. */
+struct route_terms memory_terms(const struct memory_options *options, uint32_t type,
+				uint32_t memory);
+
+#endif

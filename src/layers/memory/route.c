@@ -1,0 +1,143 @@
+#include "layers/memory/route.h"
+
+#include "core/offer.h"
+
+const struct part *route_first_part(const struct route *route, uint32_t real_plane)
+{
+	const struct part *part = route->parts;
+
+	while (part->real_plane != real_plane)
+		part++;
+	return part;
+}
+
+static void share_all(struct route *route)
+{
+	for (uint32_t i = 0; i < route->part_count; i++)
+		route->shared[i] = route->parts[i].size;
+}
+
+/* The page in which one part ends and the next begins can belong to neither. */
+static void share_pages(struct route *route)
+{
+	for (uint32_t i = 0; i < route->part_count; i++) {
+		const struct part *part = &route->parts[i];
+		const bool last =
+			i + 1 == route->part_count || part[1].shown_plane != part->shown_plane;
+
+		if ((part->shown_offset | part->real_offset) % page_size() == 0)
+			route->shared[i] = last ? part->size : page_floor(part->size);
+	}
+}
+
+/* A driver may write to all of a plane, so one with slack must not reach into the next. */
+static void share_pointers(struct route *route, const struct layouts *layouts)
+{
+	size_t taken = 0;
+
+	for (uint32_t i = 0; i < route->part_count; i++) {
+		const struct part *part = &route->parts[i];
+
+		if (part->shown_offset < taken)
+			continue;
+		route->shared[i] = part->size;
+		if (layouts->shown.planes == 1 && !V4L2_TYPE_IS_OUTPUT(layouts->real.type))
+			taken = (size_t)part->shown_offset +
+				layouts->real.plane_size[part->real_plane];
+	}
+}
+
+/* The program sizes its dma-bufs by what it was shown, and they come in whole pages. */
+static bool dmabufs_suffice(const struct layouts *layouts)
+{
+	for (uint32_t i = 0; i < layouts->real.planes; i++)
+		if (page_ceil(layouts->shown.plane_size[i]) < layouts->real.plane_size[i])
+			return false;
+	return true;
+}
+
+static enum sharing best_sharing(const struct route *route, const struct layouts *layouts,
+				 const struct route_terms *terms)
+{
+	const bool same = layouts_relation(layouts) == RELATION_SAME;
+	const bool joined = layouts->shown.planes < layouts->real.planes;
+
+	if (!route->part_count)
+		return SHARE_NOTHING;
+	if (route->driver_memory == V4L2_MEMORY_USERPTR &&
+	    (same || (joined && !terms->aligned_pointers_only)))
+		return SHARE_POINTERS;
+	if (route->program_memory == V4L2_MEMORY_MMAP)
+		return SHARE_PAGES;
+	if (route->program_memory == V4L2_MEMORY_DMABUF &&
+	    route->driver_memory == V4L2_MEMORY_DMABUF && same && dmabufs_suffice(layouts))
+		return SHARE_DESCRIPTORS;
+	return SHARE_NOTHING;
+}
+
+static void draw_up(struct route *route, const struct layouts *layouts,
+		    const struct route_terms *terms, uint32_t driver_memory)
+{
+	*route = (struct route){ .program_memory = terms->program_memory,
+				 .driver_memory = driver_memory };
+	route->part_count = layouts_parts(layouts, route->parts);
+	route->sharing = best_sharing(route, layouts, terms);
+	if (route->sharing == SHARE_PAGES)
+		share_pages(route);
+	else if (route->sharing == SHARE_POINTERS)
+		share_pointers(route, layouts);
+	else if (route->sharing == SHARE_DESCRIPTORS)
+		share_all(route);
+
+	for (uint32_t i = 0; i < layouts->shown.planes; i++)
+		route->copied += layout_payload(&layouts->shown, i);
+	for (uint32_t i = 0; i < route->part_count; i++)
+		route->copied -= route->shared[i];
+}
+
+static bool is_possible(const struct route *route, const struct route_terms *terms)
+{
+	return (terms->driver_methods & memory_method(route->driver_memory)) &&
+	       (route->driver_memory != V4L2_MEMORY_DMABUF || terms->can_allocate_dmabufs ||
+		route->sharing == SHARE_DESCRIPTORS);
+}
+
+static bool is_better(const struct route *a, const struct route *b)
+{
+	if (a->copied != b->copied)
+		return a->copied < b->copied;
+	return !a->copied && a->driver_memory == a->program_memory;
+}
+
+/* Among equals the program's own method wins, and then the driver's own memory. */
+bool route_choose(struct route *route, const struct layouts *layouts,
+		  const struct route_terms *terms)
+{
+	static const uint32_t memories[] = { V4L2_MEMORY_MMAP, V4L2_MEMORY_USERPTR,
+					     V4L2_MEMORY_DMABUF };
+	bool found = false;
+
+	for (size_t i = 0; i < COUNT_OF(memories); i++) {
+		struct route candidate;
+
+		draw_up(&candidate, layouts, terms, memories[i]);
+		if (is_possible(&candidate, terms) && (!found || is_better(&candidate, route))) {
+			*route = candidate;
+			found = true;
+		}
+	}
+	return found;
+}
+
+bool route_follow(struct route *route, const struct layouts *old, const struct layouts *now)
+{
+	const bool whole_planes =
+		layouts_relation(old) == RELATION_SAME && layouts_relation(now) == RELATION_SAME;
+
+	if (route->sharing != SHARE_NOTHING && !whole_planes)
+		return false;
+	route->part_count = layouts_parts(now, route->parts);
+	if (route->sharing != SHARE_NOTHING)
+		share_all(route);
+	return true;
+}

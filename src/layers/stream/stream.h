@@ -1,0 +1,13 @@
+/*
+ * A USERPTR queue over a driver that has only read() or write(). The memory layer above makes MMAP
+ * and DMABUF of it, so frames still go straight to the program's buffers.
+ */
+#ifndef SHIM_LAYERS_STREAM_H
+#define SHIM_LAYERS_STREAM_H
+
+#include "core/device.h"
+
+/* Returns 0 or -ENOMEM. */
+int stream_push(struct device *device);
+
+#endif

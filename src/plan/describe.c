@@ -1,0 +1,89 @@
+/* Puts a plan into words. */
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "layers/convert/convert.h"
+#include "plan/options.h"
+
+static const char *streaming_cost(const struct plan *plan, const struct layouts *layouts,
+				  enum method method)
+{
+	const struct memory_options options = plan_memory_options(plan);
+	const struct route_terms terms =
+		memory_terms(&options, layouts->real.type, first_memory(method));
+	struct route route;
+
+	if (!route_choose(&route, layouts, &terms))
+		return "not available";
+	if (layouts_relation(layouts) == RELATION_CONVERTED)
+		return "1 conversion";
+	if (!route.copied)
+		return "no copy";
+	return route.sharing != SHARE_NOTHING && route.shared[0] ? "1 copy of the chroma"
+								 : "1 copy";
+}
+
+static const char *file_cost(const struct plan *plan, const struct layouts *layouts)
+{
+	const unsigned methods = plan->offer.queue[type_direction(layouts->real.type)].methods;
+
+	if (layouts_relation(layouts) == RELATION_CONVERTED)
+		return "1 conversion";
+	if ((methods & METHOD_READWRITE) && layouts_relation(layouts) == RELATION_SAME &&
+	    layouts->real.planes == 1)
+		return "no copy";
+	return plan->reason[STEP_READWRITE] ? "1 copy" : "not available";
+}
+
+const char *plan_cost(const struct plan *plan, struct device *device, enum method method)
+{
+	const enum direction direction = plan->offer.queue[CAPTURE].type ? CAPTURE : OUTPUT;
+	const uint32_t type = plan_inner_type(plan, direction);
+	struct layouts layouts;
+
+	if (!type || !plan->offer.queue[direction].methods)
+		return NULL;
+	if (plan_is_empty(plan))
+		return plan->offer.queue[direction].methods & method ? "no copy" : "not available";
+	if (current_layouts(device->top, type, false, &layouts, NULL))
+		return "unknown";
+	return method == METHOD_READWRITE ? file_cost(plan, &layouts)
+					  : streaming_cost(plan, &layouts, method);
+}
+
+__attribute__((format(printf, 3, 4))) static void append(char *line, size_t size,
+							 const char *format, ...)
+{
+	const size_t used = strlen(line);
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(line + used, size - used, format, arguments);
+	va_end(arguments);
+}
+
+void plan_describe(const struct plan *plan, struct device *device, char *line, size_t size)
+{
+	static const struct {
+		enum method method;
+		const char *name;
+	} methods[] = { { METHOD_MMAP, "MMAP" },
+			{ METHOD_USERPTR, "USERPTR" },
+			{ METHOD_DMABUF, "DMABUF" },
+			{ METHOD_READWRITE, "read/write" } };
+
+	snprintf(line, size, "%s",
+		 plan_is_empty(plan) ? "no layers: calls reach the driver unchanged" : "");
+	for (enum plan_step step = 0; step < PLAN_STEPS; step++)
+		if (plan->reason[step])
+			append(line, size, "%s%s (%s)", *line ? " > " : "", plan_step_name(step),
+			       plan->reason[step]);
+	for (size_t i = 0; i < COUNT_OF(methods); i++) {
+		const char *cost = plan_cost(plan, device, methods[i].method);
+
+		if (cost)
+			append(line, size, "%s%s %s", i ? ", " : "; per frame: ", methods[i].name,
+			       cost);
+	}
+}

@@ -1,0 +1,215 @@
+/* Decides which layers a device needs, and stacks them. */
+#include "plan/plan.h"
+
+#include "layers/convert/convert.h"
+#include "layers/defaults/defaults.h"
+#include "layers/fences/fences.h"
+#include "layers/guard/guard.h"
+#include "layers/planes/planes.h"
+#include "layers/readwrite/readwrite.h"
+#include "layers/stream/stream.h"
+#include "pixels/pixels.h"
+#include "plan/options.h"
+
+static bool has_video(const struct offer *offer)
+{
+	return type_is_video(offer->queue[CAPTURE].type) ||
+	       type_is_video(offer->queue[OUTPUT].type);
+}
+
+/* The methods that every queue of the device has. */
+static unsigned common_methods(const struct offer *offer)
+{
+	unsigned methods = offer->queue[CAPTURE].methods | offer->queue[OUTPUT].methods;
+
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
+		if (offer->queue[direction].type)
+			methods &= offer->queue[direction].methods;
+	return methods;
+}
+
+static bool gains_from_conversion(const struct queue_offer *queue)
+{
+	for (size_t i = 0; pixels_target(i); i++)
+		for (uint32_t j = 0;
+		     !offer_lists(queue, pixels_target(i)) && j < queue->format_count; j++)
+			if (pixels_cost(queue->formats[j], pixels_target(i)) >= 0)
+				return true;
+	return false;
+}
+
+static const char *memory_reason(unsigned methods)
+{
+	static const char *const reasons[] = {
+		[0] = "every memory type over that queue",
+		[METHOD_MMAP] = "the driver has only MMAP",
+		[METHOD_USERPTR] = "the driver has only USERPTR",
+		[METHOD_DMABUF] = "the driver has only DMABUF",
+		[METHOD_MMAP | METHOD_USERPTR] = "the driver lacks DMABUF",
+		[METHOD_MMAP | METHOD_DMABUF] = "the driver lacks USERPTR",
+		[METHOD_USERPTR | METHOD_DMABUF] = "the driver lacks MMAP",
+		[STREAMING_METHODS] = NULL,
+	};
+
+	return reasons[methods & STREAMING_METHODS];
+}
+
+static void choose_formats(struct plan *plan, const struct settings *chosen)
+{
+	const struct offer *offer = &plan->offer;
+	const uint32_t multi_planar_caps = V4L2_CAP_VIDEO_CAPTURE_MPLANE |
+					   V4L2_CAP_VIDEO_OUTPUT_MPLANE | V4L2_CAP_VIDEO_M2M_MPLANE;
+	const char **reason = plan->reason;
+
+	if (!has_video(offer))
+		return;
+	if (chosen->planes == PLANES_SINGLE && offer->multi_planar) {
+		reason[STEP_SINGLE_PLANAR] = "the driver is multi-planar only";
+		reason[STEP_CONVERT] = "one plane with tight rows";
+	}
+	if (chosen->planes == PLANES_MULTI && !(offer->caps & multi_planar_caps)) {
+		reason[STEP_MULTI_PLANAR] = "the driver is single-planar only";
+		reason[STEP_CONVERT] = "formats with several planes";
+	}
+	plan->conversion = !chosen->no_convert && !offer->memory_to_memory &&
+			   gains_from_conversion(&offer->queue[CAPTURE]);
+	if (plan->conversion)
+		reason[STEP_CONVERT] = "the driver lacks common pixel formats";
+}
+
+void plan_choose(struct plan *plan, const struct offer *offer, const struct settings *chosen)
+{
+	const unsigned methods = common_methods(offer);
+	const char **reason = plan->reason;
+
+	*plan = (struct plan){ .offer = *offer };
+	if (!methods || chosen->trace_only)
+		return;
+	choose_formats(plan, chosen);
+	if (!(methods & STREAMING_METHODS))
+		reason[STEP_STREAM] = "the driver has only read() or write()";
+	reason[STEP_MEMORY] = memory_reason(methods);
+	if (!reason[STEP_MEMORY] && reason[STEP_CONVERT])
+		reason[STEP_MEMORY] = "buffers for the formats shown";
+	if (!offer->memory_to_memory && !(methods & METHOD_READWRITE))
+		reason[STEP_READWRITE] = "the driver lacks read() and write()";
+	else if (!offer->memory_to_memory && reason[STEP_CONVERT])
+		reason[STEP_READWRITE] = "read() and write() of the formats shown";
+	if (offer->gaps)
+		reason[STEP_DEFAULTS] = "the driver lacks some ioctls";
+	else if (has_video(offer) && !offer->memory_to_memory && !plan_is_empty(plan))
+		reason[STEP_DEFAULTS] = "in case the driver refuses a format";
+	if (chosen->fences)
+		reason[STEP_FENCES] = "asked for";
+}
+
+bool plan_is_empty(const struct plan *plan)
+{
+	for (enum plan_step step = 0; step < PLAN_STEPS; step++)
+		if (plan->reason[step])
+			return false;
+	return true;
+}
+
+uint32_t plan_inner_type(const struct plan *plan, enum direction direction)
+{
+	const uint32_t type = plan->offer.queue[direction].type;
+
+	return plan->reason[STEP_MULTI_PLANAR] ? type_as_multi(type) : type;
+}
+
+static unsigned inner_methods(const struct plan *plan, enum direction direction)
+{
+	const unsigned methods = plan->offer.queue[direction].methods;
+
+	return methods && plan->reason[STEP_STREAM] ? METHOD_READWRITE | METHOD_USERPTR : methods;
+}
+
+struct memory_options plan_memory_options(const struct plan *plan)
+{
+	return (struct memory_options){
+		.methods = { inner_methods(plan, CAPTURE) & STREAMING_METHODS,
+			     inner_methods(plan, OUTPUT) & STREAMING_METHODS },
+		.translated = plan->reason[STEP_SINGLE_PLANAR] || plan->reason[STEP_MULTI_PLANAR],
+		.driver_multi_planar = plan->offer.multi_planar,
+	};
+}
+
+static int push_fences(const struct plan *plan, struct device *device)
+{
+	return fences_push(device, plan->offer.memory_to_memory);
+}
+
+static int push_planes(const struct plan *plan, struct device *device)
+{
+	return planes_push(device, plan->reason[STEP_MULTI_PLANAR]);
+}
+
+static int push_memory(const struct plan *plan, struct device *device)
+{
+	const struct memory_options options = plan_memory_options(plan);
+
+	return memory_push(device, &options);
+}
+
+static int push_readwrite(const struct plan *plan, struct device *device)
+{
+	const struct readwrite_options options = {
+		.type = { plan_inner_type(plan, CAPTURE), plan_inner_type(plan, OUTPUT) },
+		.methods = { inner_methods(plan, CAPTURE), inner_methods(plan, OUTPUT) },
+	};
+
+	return readwrite_push(device, &options);
+}
+
+static int push_convert(const struct plan *plan, struct device *device)
+{
+	const struct convert_options options = {
+		.join = plan->reason[STEP_SINGLE_PLANAR],
+		.split = plan->reason[STEP_MULTI_PLANAR],
+		.convert = plan->conversion,
+		.memory_to_memory = plan->offer.memory_to_memory,
+		.filters_by_bus = plan->offer.caps & V4L2_CAP_IO_MC,
+		.type = { plan_inner_type(plan, CAPTURE), plan_inner_type(plan, OUTPUT) },
+	};
+
+	return convert_push(device, &options);
+}
+
+static int push_stream(const struct plan *plan, struct device *device)
+{
+	(void)plan;
+	return stream_push(device);
+}
+
+static int push_defaults(const struct plan *plan, struct device *device)
+{
+	return defaults_push(device, &plan->offer);
+}
+
+static const struct {
+	const char *name;
+	int (*push)(const struct plan *plan, struct device *device);
+} steps[PLAN_STEPS] = {
+	[STEP_FENCES] = { "fences", push_fences },
+	[STEP_SINGLE_PLANAR] = { "planes", push_planes },
+	[STEP_MEMORY] = { "memory", push_memory },
+	[STEP_READWRITE] = { "readwrite", push_readwrite },
+	[STEP_CONVERT] = { "convert", push_convert },
+	[STEP_MULTI_PLANAR] = { "planes", push_planes },
+	[STEP_STREAM] = { "stream", push_stream },
+	[STEP_DEFAULTS] = { "defaults", push_defaults },
+};
+
+const char *plan_step_name(enum plan_step step)
+{
+	return steps[step].name;
+}
+
+int plan_build(const struct plan *plan, struct device *device)
+{
+	for (enum plan_step step = PLAN_STEPS; step-- > 0;)
+		if (plan->reason[step] && steps[step].push(plan, device))
+			return -ENOMEM;
+	return plan_is_empty(plan) ? 0 : guard_push(device);
+}

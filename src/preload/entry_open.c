@@ -1,0 +1,96 @@
+/* Entry points that make descriptors. */
+#include <fcntl.h>
+#include <stdarg.h>
+
+#include "preload/lifetime.h"
+
+static bool takes_mode(int flags)
+{
+	return (flags & O_CREAT) || (flags & O_TMPFILE) == O_TMPFILE;
+}
+
+/* The variable argument after `last`. */
+#define OPTIONAL(type, variable, last, present)                                                    \
+	va_list arguments;                                                                         \
+	va_start(arguments, last);                                                                 \
+	const type variable = (present) ? va_arg(arguments, type) : 0;                             \
+	va_end(arguments)
+
+#define OPEN(name)                                                                                 \
+	INTERPOSE(int, name, const char *path, int flags, ...)                                     \
+	{                                                                                          \
+		OPTIONAL(mode_t, mode, flags, takes_mode(flags));                                  \
+		const uint64_t began = before_open();                                              \
+		return after_open(REAL(name)(path, flags, mode), path, flags, began);              \
+	}
+
+#define OPENAT(name)                                                                               \
+	INTERPOSE(int, name, int directory, const char *path, int flags, ...)                      \
+	{                                                                                          \
+		OPTIONAL(mode_t, mode, flags, takes_mode(flags));                                  \
+		const uint64_t began = before_open();                                              \
+		return after_open(REAL(name)(directory, path, flags, mode), path, flags, began);   \
+	}
+
+#define FORTIFIED_OPEN(name)                                                                       \
+	INTERPOSE(int, name, const char *path, int flags)                                          \
+	{                                                                                          \
+		const uint64_t began = before_open();                                              \
+		return after_open(REAL(name)(path, flags), path, flags, began);                    \
+	}
+
+#define FORTIFIED_OPENAT(name)                                                                     \
+	INTERPOSE(int, name, int directory, const char *path, int flags)                           \
+	{                                                                                          \
+		const uint64_t began = before_open();                                              \
+		return after_open(REAL(name)(directory, path, flags), path, flags, began);         \
+	}
+
+#define FCNTL(name)                                                                                \
+	INTERPOSE(int, name, int fd, int command, ...)                                             \
+	{                                                                                          \
+		OPTIONAL(intptr_t, arg, command, true);                                            \
+		if (RARELY(is_tracked(fd)) && fcntl_is_refused(fd, command))                       \
+			return (int)as_libc(-EBADF);                                               \
+		return after_fcntl(fd, command, REAL(name)(fd, command, arg));                     \
+	}
+
+OPEN(open)
+OPENAT(openat)
+FCNTL(fcntl)
+
+#ifdef __GLIBC__
+OPEN(open64)
+OPENAT(openat64)
+FORTIFIED_OPEN(__open_2)
+FORTIFIED_OPEN(__open64_2)
+FORTIFIED_OPENAT(__openat_2)
+FORTIFIED_OPENAT(__openat64_2)
+#endif
+
+#ifdef HAVE_FCNTL64
+FCNTL(fcntl64)
+#endif
+
+#ifdef HAVE___IOCTL_TIME64
+FCNTL(__fcntl_time64)
+#endif
+
+INTERPOSE(int, dup, int fd)
+{
+	return after_dup(fd, REAL(dup)(fd));
+}
+
+INTERPOSE(int, dup2, int fd, int target)
+{
+	const int result = RARELY(is_tracked(target)) ? make_room(target) : 0;
+
+	return result ? (int)as_libc(result) : after_dup(fd, REAL(dup2)(fd, target));
+}
+
+INTERPOSE(int, dup3, int fd, int target, int flags)
+{
+	const int result = RARELY(is_tracked(target)) ? make_room(target) : 0;
+
+	return result ? (int)as_libc(result) : after_dup(fd, REAL(dup3)(fd, target, flags));
+}

@@ -1,0 +1,221 @@
+/* libv4l2, and so every program built on it, reaches the kernel through syscall(). */
+#include <sys/mman.h>
+#include <sys/syscall.h>
+
+#include "core/mappings.h"
+#include "preload/calls.h"
+#include "preload/lifetime.h"
+#include "preload/waiting.h"
+#include "preload/watch.h"
+
+struct syscall {
+	long number;
+	long arg[6];
+};
+
+static long pass_on(const struct syscall *call)
+{
+	const long *arg = call->arg;
+
+	return next_syscall(call->number, arg[0], arg[1], arg[2], arg[3], arg[4], arg[5]);
+}
+
+static int descriptor(const struct syscall *call)
+{
+	return (int)call->arg[0];
+}
+
+static long on_ioctl(const struct syscall *call)
+{
+	const uint32_t request = (uint32_t)call->arg[1];
+	long result;
+
+	if (ioctl_may_be_ours(descriptor(call), request) &&
+	    call_ioctl(descriptor(call), request, (void *)call->arg[2], &result))
+		return as_libc(result);
+	return pass_on(call);
+}
+
+static bool transfer(const struct syscall *call, long *result)
+{
+	void *data = (void *)call->arg[1];
+	const size_t size = (size_t)call->arg[2];
+
+	return call->number == SYS_read ? call_read(descriptor(call), data, size, result)
+					: call_write(descriptor(call), data, size, result);
+}
+
+static long on_read_or_write(const struct syscall *call)
+{
+	long result;
+
+	if (is_device(descriptor(call)) && transfer(call, &result))
+		return as_libc(result);
+	result = pass_on(call);
+	if (result < 0 && revealed_by_failure(descriptor(call)) && transfer(call, &result))
+		return as_libc(result);
+	return result;
+}
+
+static long on_open(const struct syscall *call)
+{
+	const long *arg = call->number == SYS_openat ? call->arg + 1 : call->arg;
+	const uint64_t began = before_open();
+
+	return after_open((int)pass_on(call), (const char *)arg[0], (int)arg[1], began);
+}
+
+static long on_close(const struct syscall *call)
+{
+	const bool tracked = is_tracked(descriptor(call));
+
+	if (tracked && is_off_limits(descriptor(call)))
+		return as_libc(-EBADF);
+
+	const long result = pass_on(call);
+
+	if (tracked)
+		after_close(descriptor(call));
+	return result;
+}
+
+#ifdef SYS_close_range
+static int close_piece(unsigned first, unsigned last, int flags)
+{
+	return (int)next_syscall(SYS_close_range, (long)first, (long)last, flags, 0, 0, 0);
+}
+
+static long on_close_range(const struct syscall *call)
+{
+	return close_around_own((unsigned)call->arg[0], (unsigned)call->arg[1], (int)call->arg[2],
+				close_piece);
+}
+#endif
+
+static long on_dup(const struct syscall *call)
+{
+	const int result = call->number == SYS_dup ? 0 : make_room((int)call->arg[1]);
+
+	return result ? as_libc(result) : after_dup(descriptor(call), (int)pass_on(call));
+}
+
+static long on_fcntl(const struct syscall *call)
+{
+	if (fcntl_is_refused(descriptor(call), (int)call->arg[1]))
+		return as_libc(-EBADF);
+	return after_fcntl(descriptor(call), (int)call->arg[1], (int)pass_on(call));
+}
+
+/* mmap2 counts the offset in units of 4096 bytes, whatever the page size. */
+#ifdef SYS_mmap2
+#define SYS_MMAP SYS_mmap2
+#define OFFSET_UNIT 4096
+#else
+#define SYS_MMAP SYS_mmap
+#define OFFSET_UNIT 1
+#endif
+
+static long on_mmap(const struct syscall *call)
+{
+	const long *arg = call->arg;
+	const int64_t offset = (int64_t)((unsigned long)arg[5] * (uint64_t)OFFSET_UNIT);
+	void *mapped;
+
+	if (mmap_may_be_ours((int)arg[4], (int)arg[3]) &&
+	    call_mmap((int)arg[4], (void *)arg[0], (size_t)arg[1], (int)arg[2], (int)arg[3], offset,
+		      &mapped))
+		return (long)mapped;
+	return pass_on(call);
+}
+
+static long on_munmap(const struct syscall *call)
+{
+	if (mappings_overlap((void *)call->arg[0], (size_t)call->arg[1]))
+		note_unmapping((void *)call->arg[0], (size_t)call->arg[1]);
+	return pass_on(call);
+}
+
+#ifdef SYS_poll
+static long on_poll(const struct syscall *call)
+{
+	struct pollfd *fds = (struct pollfd *)call->arg[0];
+	const nfds_t count = (nfds_t)call->arg[1];
+	struct wait wait = { .call = "poll", .timeout = from_milliseconds((int)call->arg[2]) };
+
+	return polls_device(fds, count) ? as_libc(wait_for_program(fds, count, &wait))
+					: pass_on(call);
+}
+#endif
+
+/* Older libuv waits this way, and must not be given the library's own marks. */
+static long on_epoll_wait(const struct syscall *call)
+{
+	struct epoll_wait wait = {
+		.epoll = descriptor(call),
+		.events = (struct epoll_event *)call->arg[1],
+		.room = (int)call->arg[2],
+		.mask = call->number == SYS_epoll_pwait ? (const sigset_t *)call->arg[4] : NULL,
+	};
+
+	begin_epoll_wait(&wait, from_milliseconds((int)call->arg[3]));
+	return end_epoll_wait(&wait, (int)pass_on(call));
+}
+
+static long on_epoll_ctl(const struct syscall *call)
+{
+	const long *arg = call->arg;
+	long result;
+
+	if (is_device((int)arg[2]) && watch_control((int)arg[0], (int)arg[1], (int)arg[2],
+						    (struct epoll_event *)arg[3], &result))
+		return as_libc(result);
+	return pass_on(call);
+}
+
+/* clang-format off */
+#ifdef SYS_open /* newer architectures lack all four */
+#define OLD_CALLS(X) \
+	X(SYS_open, on_open) X(SYS_dup2, on_dup) X(SYS_poll, on_poll) X(SYS_epoll_wait, on_epoll_wait)
+#else
+#define OLD_CALLS(X)
+#endif
+
+#ifdef SYS_fcntl64
+#define FCNTL_CALLS(X) X(SYS_fcntl, on_fcntl) X(SYS_fcntl64, on_fcntl)
+#else
+#define FCNTL_CALLS(X) X(SYS_fcntl, on_fcntl)
+#endif
+
+#ifdef SYS_close_range
+#define NEW_CALLS(X) X(SYS_close_range, on_close_range)
+#else
+#define NEW_CALLS(X)
+#endif
+
+#define HANDLED_CALLS(X) \
+	X(SYS_ioctl, on_ioctl) X(SYS_read, on_read_or_write) X(SYS_write, on_read_or_write) \
+	X(SYS_openat, on_open) X(SYS_close, on_close) X(SYS_dup, on_dup) X(SYS_dup3, on_dup) \
+	X(SYS_MMAP, on_mmap) X(SYS_munmap, on_munmap) \
+	X(SYS_epoll_ctl, on_epoll_ctl) X(SYS_epoll_pwait, on_epoll_wait) \
+	OLD_CALLS(X) FCNTL_CALLS(X) NEW_CALLS(X)
+
+/* A switch, since the numbers are sparse and a call that is not among them must cost nothing. */
+#define DISPATCH(known, handler) \
+	case known: return dispatch(handler, number, a, b, c, d, e, f);
+/* clang-format on */
+
+__attribute__((noinline)) static long dispatch(long (*handler)(const struct syscall *), long number,
+					       long a, long b, long c, long d, long e, long f)
+{
+	return handler(&(struct syscall){ number, { a, b, c, d, e, f } });
+}
+
+/* libc's own reads six arguments too, whatever the caller passed. */
+INTERPOSE(long, syscall, long number, long a, long b, long c, long d, long e, long f)
+{
+	switch (number) {
+		HANDLED_CALLS(DISPATCH)
+	default:
+		return REAL(syscall)(number, a, b, c, d, e, f);
+	}
+}

@@ -1,0 +1,61 @@
+/*
+ * The open files of video devices that the program has, and which descriptors lead to each.
+ * Unless noted, these are called during a visit with no device locked.
+ */
+#ifndef SHIM_PRELOAD_FILES_H
+#define SHIM_PRELOAD_FILES_H
+
+#include "core/device.h"
+
+struct watch;
+
+struct open_file {
+	struct device device;
+	unsigned descriptors; /* of the program's, as far as they are known */
+	unsigned calls;	      /* in progress */
+	bool answers_waits;   /* a layer or the tracer must see poll() and its relatives */
+	struct watch *watches;
+	struct open_file *next;
+};
+
+/* How many open files answer waits. At 0, no wait needs a second look. */
+extern atomic_uint files_answering_waits __attribute__((visibility("hidden")));
+
+/* Whether it is a V4L2 node, by one fstat(). Needs no visit, and keeps errno. */
+bool is_video_node(int fd);
+
+/* How the program opened a descriptor, where that was seen. */
+struct opening {
+	const char *path;
+	int flags;
+	uint64_t began;
+};
+
+/* Finds or makes the state for a descriptor that is not in the table. `opening` may be NULL. */
+void files_attach(int fd, const struct opening *opening);
+
+/* Makes `copy` lead where `original` does, after a successful dup(). */
+void files_duplicated(int original, int copy);
+
+/* Brings the table up to date for descriptors that may have been closed or replaced. */
+void files_reconcile(unsigned first, unsigned last);
+
+/* Keeps the file in being until it is released, as a system call in progress does. NULL if none. */
+struct open_file *files_hold(int fd);
+struct open_file *files_hold_by_id(uint64_t id);
+void files_release(struct open_file *file);
+
+/* Whether the caller's is the only call in progress. The device may be locked. */
+bool files_has_one_call(const struct open_file *file);
+
+/* Frees a number that the library holds and the program is about to take. */
+int files_vacate(int fd);
+
+void files_exiting(void);
+
+/* For fork. Every device is locked in between, so that the child gets none half changed. */
+void files_lock_all(void);
+void files_unlock_all(void);
+void files_forked(void);
+
+#endif

@@ -1,0 +1,30 @@
+/* How the entry points are declared. */
+#ifndef SHIM_PRELOAD_INTERPOSE_H
+#define SHIM_PRELOAD_INTERPOSE_H
+
+#include "core/next.h"
+
+/*
+ * Begins the definition of libc's function `name`. The C name differs from the symbol, because
+ * libc's headers rename, inline or redeclare most of these, each in its own way.
+ */
+#define INTERPOSE(result, name, ...)                                                               \
+	typedef result name##_function(__VA_ARGS__);                                               \
+	__attribute__((visibility("default"))) name##_function shim_##name __asm__(#name);         \
+	result shim_##name(__VA_ARGS__)
+
+/* The function that an entry point stands in front of. */
+#define REAL(name) ((name##_function *)next_function(SYMBOL_##name))
+
+#define RARELY(condition) __builtin_expect(!!(condition), 0)
+
+/* Turns a result or a negative errno into libc's way of reporting. */
+static inline long as_libc(long result)
+{
+	if (result >= 0)
+		return result;
+	errno = (int)-result;
+	return -1;
+}
+
+#endif

@@ -1,0 +1,150 @@
+#include "preload/lifetime.h"
+
+#include <fcntl.h>
+
+#include "layers/trace/trace.h"
+#include "preload/files.h"
+
+#define CLOSE_RANGE_ONLY_ON_EXEC (1 << 2)
+
+/* Starts a visit, unless this thread is the library's own doing or a child of vfork(). */
+static bool begin_bookkeeping(struct visit *visit, int fd, int *saved_errno)
+{
+	if (visit_current() || !process_owns_table())
+		return false;
+	*saved_errno = errno;
+	visit_begin(visit, fd);
+	return true;
+}
+
+static void end_bookkeeping(const struct visit *visit, int saved_errno)
+{
+	visit_end(visit);
+	errno = saved_errno;
+}
+
+static void reconcile(unsigned first, unsigned last)
+{
+	struct visit visit;
+	int saved_errno;
+
+	if (!begin_bookkeeping(&visit, (int)first, &saved_errno))
+		return;
+	files_reconcile(first, last);
+	end_bookkeeping(&visit, saved_errno);
+}
+
+uint64_t open_clock(void)
+{
+	return trace_clock();
+}
+
+/* The name only says where to look early, so that a first poll() or read() is already helped. */
+static bool looks_like_video(const char *path)
+{
+	static const char prefixes[][14] = { "/dev/video", "/dev/v4l/", "/dev/vbi",
+					     "/dev/swradio" };
+
+	for (size_t i = 0; i < COUNT_OF(prefixes); i++)
+		if (!strncmp(path, prefixes[i], strlen(prefixes[i])))
+			return true;
+	return false;
+}
+
+/* The kernel has handed out the number, so whatever the table has under it was closed unseen. */
+static void forget_old_use(int fd)
+{
+	struct visit visit;
+	int saved_errno;
+
+	if (!is_tracked(fd) || !begin_bookkeeping(&visit, fd, &saved_errno))
+		return;
+	own_lost(fd);
+	files_reconcile((unsigned)fd, (unsigned)fd);
+	end_bookkeeping(&visit, saved_errno);
+}
+
+void examine_opened(int fd, const char *path, int flags, uint64_t began)
+{
+	const struct opening opening = { path, flags, began };
+	const int saved_errno = errno;
+	struct visit visit;
+
+	forget_old_use(fd);
+	if (visit_current() || !(began || looks_like_video(path)) || !is_video_node(fd))
+		return;
+	visit_begin(&visit, fd);
+	files_attach(fd, &opening);
+	visit_end(&visit);
+	errno = saved_errno;
+}
+
+bool is_off_limits(int fd)
+{
+	return descriptor_kind(fd) == DESCRIPTOR_OWN && !visit_current() && process_owns_table();
+}
+
+void after_close(int fd)
+{
+	reconcile((unsigned)fd, (unsigned)fd);
+}
+
+int make_room(int fd)
+{
+	struct visit visit;
+	int saved_errno;
+
+	if (descriptor_kind(fd) != DESCRIPTOR_OWN || !begin_bookkeeping(&visit, -1, &saved_errno))
+		return 0;
+
+	const int result = files_vacate(fd);
+
+	end_bookkeeping(&visit, saved_errno);
+	return result;
+}
+
+void follow_copy(int original, int copy)
+{
+	struct visit visit;
+	int saved_errno;
+
+	if (original == copy || !begin_bookkeeping(&visit, copy, &saved_errno))
+		return;
+	own_lost(copy);
+	files_duplicated(original, copy);
+	end_bookkeeping(&visit, saved_errno);
+}
+
+/* A program that clears close-on-exec on everything must not leak the library's descriptors. */
+bool fcntl_is_refused(int fd, int command)
+{
+	return command == F_SETFD && is_off_limits(fd);
+}
+
+int after_fcntl(int fd, int command, int result)
+{
+	return command == F_DUPFD || command == F_DUPFD_CLOEXEC ? after_dup(fd, result) : result;
+}
+
+int close_around_own(unsigned first, unsigned last, int flags,
+		     int (*close_piece)(unsigned first, unsigned last, int flags))
+{
+	int fd = descriptor_next(first);
+	unsigned start = first;
+	int result = 0;
+
+	if (fd < 0 || (unsigned)fd > last || (flags & CLOSE_RANGE_ONLY_ON_EXEC) ||
+	    visit_current() || !process_owns_table())
+		return close_piece(first, last, flags);
+	for (; !result && fd >= 0 && (unsigned)fd <= last; fd = descriptor_next((unsigned)fd + 1)) {
+		if (descriptor_kind(fd) != DESCRIPTOR_OWN)
+			continue;
+		if (start < (unsigned)fd)
+			result = close_piece(start, (unsigned)fd - 1, flags);
+		start = (unsigned)fd + 1;
+	}
+	if (!result && start <= last)
+		result = close_piece(start, last, flags);
+	reconcile(first, last);
+	return result;
+}

@@ -1,0 +1,63 @@
+/* Follows the opening, copying and closing of descriptors. Each of these keeps errno. */
+#ifndef SHIM_PRELOAD_LIFETIME_H
+#define SHIM_PRELOAD_LIFETIME_H
+
+#include <string.h>
+
+#include "core/descriptors.h"
+#include "preload/interpose.h"
+#include "preload/process.h"
+
+static inline bool is_tracked(int fd)
+{
+	return descriptor_entry(fd);
+}
+
+uint64_t open_clock(void);
+
+/* For the tracer: when an open() began. */
+static inline uint64_t before_open(void)
+{
+	return RARELY(atomic_load(&process_observed)) ? open_clock() : 0;
+}
+
+void examine_opened(int fd, const char *path, int flags, uint64_t began);
+
+/* Takes open()'s result, and returns it. */
+static inline int after_open(int fd, const char *path, int flags, uint64_t began)
+{
+	if (fd >= 0 && RARELY(began || is_tracked(fd) || (path[0] == '/' && path[1] == 'd')))
+		examine_opened(fd, path, flags, began);
+	return fd;
+}
+
+/* Whether the descriptor is the library's, which to the program must seem not to be open. */
+bool is_off_limits(int fd);
+
+void after_close(int fd);
+
+/* Before dup2() onto a tracked number. Returns 0 or a negative errno. */
+int make_room(int fd);
+
+void follow_copy(int original, int copy);
+
+/* Takes the result of dup() or a relative, and returns it. */
+static inline int after_dup(int original, int copy)
+{
+	if (copy >= 0 && RARELY(is_tracked(original) || is_tracked(copy)))
+		follow_copy(original, copy);
+	return copy;
+}
+
+/* What fcntl() must do besides the call itself. */
+bool fcntl_is_refused(int fd, int command);
+int after_fcntl(int fd, int command, int result);
+
+/*
+ * Closes a range in pieces, around the library's own descriptors. `close_piece` returns what
+ * close_range() does, and so does this.
+ */
+int close_around_own(unsigned first, unsigned last, int flags,
+		     int (*close_piece)(unsigned first, unsigned last, int flags));
+
+#endif

@@ -1,0 +1,48 @@
+/* One wait, like ppoll(), on descriptors among which are devices whose layers have a say. */
+#ifndef SHIM_PRELOAD_WAITING_H
+#define SHIM_PRELOAD_WAITING_H
+
+#include "preload/deadline.h"
+#include "preload/files.h"
+
+struct wait {
+	const char *call; /* its name, for the trace */
+	int64_t timeout;  /* what is left of it, afterwards */
+	const sigset_t *mask;
+	bool select_rules; /* a hang-up or an error counts only for the events that it implies */
+};
+
+static inline bool any_device_answers_waits(void)
+{
+	return atomic_load(&files_answering_waits);
+}
+
+/*
+ * A wait's arguments cannot be checked without a system call, which other descriptors must not pay.
+ * The pointers that no program can own, at least, are left for the kernel to refuse.
+ */
+static inline bool is_wild_pointer(const void *pointer)
+{
+	const uintptr_t margin = 4096;
+
+	return (uintptr_t)pointer + margin < 2 * margin;
+}
+
+bool lists_device(const struct pollfd *fds, nfds_t count);
+
+static inline bool polls_device(const struct pollfd *fds, nfds_t count)
+{
+	return any_device_answers_waits() && lists_device(fds, count);
+}
+
+/* On an array of the library's. Returns how many have events, or a negative errno. Keeps errno. */
+int wait_for(struct pollfd *fds, nfds_t count, struct wait *wait);
+
+/* The same on the program's array. */
+int wait_for_program(struct pollfd *fds, nfds_t count, struct wait *wait);
+
+/* The events among `revents` that put a descriptor into one of the sets that `events` stands for.
+ */
+short select_events(short events, short revents);
+
+#endif

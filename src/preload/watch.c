@@ -1,0 +1,296 @@
+#include "preload/watch.h"
+
+#include <stdlib.h>
+
+#include "core/bell.h"
+#include "core/settings.h"
+#include "core/user.h"
+#include "layers/trace/trace.h"
+#include "preload/calls.h"
+
+/* The top of a mark is no address that a program can have. The device and the watch follow. */
+#define MARK_PREFIX ((uint64_t)0xf4125 << 44)
+#define MARK_PREFIX_MASK (~(uint64_t)0 << 44)
+#define WATCH_BITS 12
+#define WATCH_MASK ((1U << WATCH_BITS) - 1)
+
+#define TRIGGER_FLAGS ((uint32_t)(EPOLLET | EPOLLONESHOT | EPOLLWAKEUP))
+#define EVENT_BITS 0x7fffU
+
+struct watch {
+	uint64_t mark;
+	int epoll;
+	int fd;
+	struct epoll_event asked;
+	struct own_fd proxy;
+	struct bell *bell;
+	bool watches_driver;
+	short driver_events;
+	struct watch *next;
+};
+
+atomic_bool watches_made;
+
+static int control_proxy(const struct watch *watch, int epoll, int operation, uint32_t events)
+{
+	struct epoll_event event = { EPOLLIN | (events & TRIGGER_FLAGS), { .u64 = watch->mark } };
+
+	return or_errno(next_epoll_ctl(epoll, operation, own_number(&watch->proxy), &event));
+}
+
+static void drop(struct open_file *file, struct watch *watch)
+{
+	struct watch **link = &file->watches;
+
+	while (*link != watch)
+		link = &(*link)->next;
+	*link = watch->next;
+	own_close(&watch->proxy);
+	if (watch->bell)
+		bell_return(watch->bell);
+	free(watch);
+}
+
+/* A child's copy of a proxy would keep it in the set, and the parent's set is not a child's to
+ * change. */
+void watches_drop_all(struct open_file *file)
+{
+	while (file->watches) {
+		if (!file->device.inherited)
+			control_proxy(file->watches, file->watches->epoll, EPOLL_CTL_DEL, 0);
+		drop(file, file->watches);
+	}
+}
+
+static struct watch *find_mark(const struct open_file *file, uint64_t mark)
+{
+	struct watch *watch = file->watches;
+
+	while (watch && watch->mark != mark)
+		watch = watch->next;
+	return watch;
+}
+
+static struct watch *create(struct open_file *file, int epoll, int fd)
+{
+	uint64_t mark = MARK_PREFIX | file->device.id << WATCH_BITS;
+	struct epoll_event ringing = { .events = EPOLLIN };
+
+	while (find_mark(file, mark))
+		if (!(++mark & WATCH_MASK))
+			return NULL;
+
+	struct watch *watch = calloc(1, sizeof(*watch));
+
+	if (!watch)
+		return NULL;
+	*watch = (struct watch){ .mark = mark, .epoll = epoll, .fd = fd, .next = file->watches };
+	file->watches = watch;
+	atomic_store(&watches_made, true);
+	watch->bell = bell_borrow(&file->device);
+	if (watch->bell && !own_take(&watch->proxy, or_errno(epoll_create1(EPOLL_CLOEXEC))) &&
+	    !next_epoll_ctl(own_number(&watch->proxy), EPOLL_CTL_ADD, own_number(&watch->bell->fd),
+			    &ringing))
+		return watch;
+	drop(file, watch);
+	return NULL;
+}
+
+static void watch_driver(struct watch *watch, const struct device *device,
+			 const struct readiness *readiness)
+{
+	const int proxy = own_number(&watch->proxy);
+	const int driver = own_number(&device->file);
+	struct epoll_event event = { .events = (uint16_t)readiness->asked };
+	const bool wanted = readiness_needs_driver(readiness);
+
+	if (wanted == watch->watches_driver && readiness->asked == watch->driver_events)
+		return;
+	if (!wanted)
+		next_epoll_ctl(proxy, EPOLL_CTL_DEL, driver, &event);
+	else if (next_epoll_ctl(proxy, EPOLL_CTL_ADD, driver, &event))
+		next_epoll_ctl(proxy, EPOLL_CTL_MOD, driver, &event);
+	watch->watches_driver = wanted;
+	watch->driver_events = readiness->asked;
+}
+
+/* Returns the device's events, and leaves the proxy to turn ready when it is worth looking again.
+ */
+static short refresh(struct watch *watch, struct device *device, bool report_again)
+{
+	struct readiness readiness = { .asked = (short)(watch->asked.events & EVENT_BITS) };
+
+	bell_silence(watch->bell);
+	layer_poll(device->top, &readiness);
+	watch_driver(watch, device, &readiness);
+	watch->bell->listening = true;
+	if (readiness.ready && report_again)
+		bell_ring(watch->bell);
+	return (short)(readiness.ready | device_poll_driver(device, &readiness));
+}
+
+static int add(struct open_file *file, int epoll, int fd, const struct epoll_event *event)
+{
+	struct watch *watch = file->watches;
+
+	/* If there is one, the kernel knows whether it is in this set or in one closed since. */
+	while (watch && (watch->epoll != epoll || watch->fd != fd))
+		watch = watch->next;
+
+	const bool known = watch;
+
+	if (!known && !(watch = create(file, epoll, fd)))
+		return -ENOMEM;
+
+	const int result = control_proxy(watch, epoll, EPOLL_CTL_ADD, event->events);
+
+	if (!result) {
+		watch->asked = *event;
+		refresh(watch, &file->device, true);
+	} else if (!known) {
+		drop(file, watch);
+	}
+	return result;
+}
+
+/* The set may be named by a duplicate, so each watch is tried. */
+static int change(struct open_file *file, int epoll, int operation, int fd,
+		  const struct epoll_event *event)
+{
+	for (struct watch *watch = file->watches; watch; watch = watch->next) {
+		if (watch->fd != fd || control_proxy(watch, epoll, operation, event->events))
+			continue;
+		watch->asked = *event;
+		if (operation == EPOLL_CTL_DEL)
+			drop(file, watch);
+		else
+			refresh(watch, &file->device, true);
+		return 0;
+	}
+	return -ENOENT;
+}
+
+static int control(struct open_file *file, int epoll, int operation, int fd,
+		   const struct epoll_event *user)
+{
+	struct epoll_event event = { .events = 0 };
+
+	if (operation != EPOLL_CTL_DEL && user_read(&event, user, sizeof(event)))
+		return -EFAULT;
+	return operation == EPOLL_CTL_ADD ? add(file, epoll, fd, &event)
+					  : change(file, epoll, operation, fd, &event);
+}
+
+bool watch_control(int epoll, int operation, int fd, const struct epoll_event *event, long *result)
+{
+	const int saved_errno = errno;
+	struct visit visit;
+
+	if (visit_current())
+		return false;
+	visit_begin(&visit, -1);
+
+	struct open_file *file = lock_known_file(fd);
+
+	/* Where there is no watch, the kernel has the right error, or the device itself. */
+	*result =
+		file && file->answers_waits ? control(file, epoll, operation, fd, event) : -ENOENT;
+	if (file) {
+		lock_release(&file->device.lock);
+		files_release(file);
+	}
+	visit_end(&visit);
+	errno = saved_errno;
+	return *result != -ENOENT;
+}
+
+static bool is_marked(const struct epoll_event *event)
+{
+	return (event->data.u64 & MARK_PREFIX_MASK) == MARK_PREFIX;
+}
+
+static short report(struct open_file *file, struct watch *watch, const struct epoll_wait *wait)
+{
+	const uint32_t asked = watch->asked.events;
+	const short revents = refresh(watch, &file->device, !(asked & EPOLLET));
+
+	if (!revents && (asked & EPOLLONESHOT))
+		control_proxy(watch, wait->epoll, EPOLL_CTL_MOD, asked);
+	if (revents && settings_observe(settings()))
+		trace_waited(&file->device, &(struct traced_wait){
+						    .call = "epoll_wait",
+						    .fd = watch->fd,
+						    .events = (short)(asked & EVENT_BITS),
+						    .revents = revents,
+						    .timeout_ms = to_milliseconds(wait->timeout),
+						    .result = 1,
+						    .began = (uint64_t)wait->start,
+					    });
+	return revents;
+}
+
+/* False if the device has nothing to report after all. */
+static bool translate(struct epoll_event *event, const struct epoll_wait *wait)
+{
+	const uint64_t mark = event->data.u64;
+	struct open_file *file = files_hold_by_id((mark & ~MARK_PREFIX_MASK) >> WATCH_BITS);
+
+	if (!file)
+		return false;
+	lock_take(&file->device.lock);
+
+	struct watch *watch = find_mark(file, mark);
+
+	event->events = watch ? (uint16_t)report(file, watch, wait) : 0;
+	if (watch)
+		event->data = watch->asked.data;
+	lock_release(&file->device.lock);
+	files_release(file);
+	return event->events;
+}
+
+static int translate_all(const struct epoll_wait *wait, int count)
+{
+	int kept = 0;
+	struct visit visit;
+
+	while (kept < count && !is_marked(&wait->events[kept]))
+		kept++;
+	if (kept == count)
+		return count;
+
+	const int saved_errno = errno;
+
+	visit_begin(&visit, -1);
+	for (int i = kept; i < count; i++) {
+		struct epoll_event event = wait->events[i];
+
+		if (!is_marked(&event) || translate(&event, wait))
+			wait->events[kept++] = event;
+	}
+	visit_end(&visit);
+	errno = saved_errno;
+	return kept;
+}
+
+int translate_epoll_events(struct epoll_wait *wait, int count)
+{
+	typedef int function(int, struct epoll_event *, int, int, const sigset_t *);
+	bool last_look = false;
+
+	if (visit_current())
+		return count;
+	if (!wait->start)
+		wait->start = monotonic_now();
+	while (count > 0) {
+		const int kept = translate_all(wait, count);
+		const int64_t left = time_left(wait->timeout, wait->start);
+
+		if (kept || last_look)
+			return kept;
+		last_look = !left;
+		count = NEXT(function, epoll_pwait)(wait->epoll, wait->events, wait->room,
+						    to_milliseconds(left), wait->mask);
+	}
+	return count;
+}

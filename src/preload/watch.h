@@ -1,0 +1,46 @@
+/*
+ * A device in an epoll set. The set gets a proxy in its place: an epoll of the library's own, which
+ * holds a bell and the driver's file. The proxy's events carry a mark, and epoll_wait() replaces
+ * each with what the device has to report.
+ */
+#ifndef SHIM_PRELOAD_WATCH_H
+#define SHIM_PRELOAD_WATCH_H
+
+#include <sys/epoll.h>
+
+#include "preload/deadline.h"
+#include "preload/files.h"
+
+/* epoll_ctl() on a device, in the manner of calls.h. */
+bool watch_control(int epoll, int operation, int fd, const struct epoll_event *event, long *result);
+
+/* The device is locked. */
+void watches_drop_all(struct open_file *file);
+
+struct epoll_wait {
+	int epoll;
+	struct epoll_event *events;
+	int room;
+	const sigset_t *mask;
+	int64_t timeout;
+	int64_t start;
+};
+
+extern atomic_bool watches_made __attribute__((visibility("hidden")));
+
+/* Bracket the next library's call. The second takes its result, and reports as it does. */
+static inline void begin_epoll_wait(struct epoll_wait *wait, int64_t timeout)
+{
+	wait->timeout = timeout;
+	wait->start = atomic_load(&watches_made) ? monotonic_now() : 0;
+}
+
+int translate_epoll_events(struct epoll_wait *wait, int count);
+
+static inline int end_epoll_wait(struct epoll_wait *wait, int result)
+{
+	return result > 0 && atomic_load(&watches_made) ? translate_epoll_events(wait, result)
+							: result;
+}
+
+#endif

@@ -16,6 +16,7 @@ static const char usage[] =
 	"  --list           print the names, and run nothing\n"
 	"  --peer=DEVICE    a second device, for cases that need two\n"
 	"  --quick          only the cases that depend on the ABI or the C library\n"
+	"  --skips=FILE     skip what the lines of FILE name: a PATTERN, then the reason\n"
 	"  --sliced         use a VBI device's sliced queue\n"
 	"  --time-limit=S   give up on a case after S seconds (60)\n"
 	"  --inherited=FD   stream from this descriptor and exit (cases run this)\n";
@@ -27,6 +28,7 @@ static const struct option options[] = {
 	{ "list", no_argument, NULL, 'l' },
 	{ "peer", required_argument, NULL, 'p' },
 	{ "quick", no_argument, NULL, 'q' },
+	{ "skips", required_argument, NULL, 'S' },
 	{ "sliced", no_argument, NULL, 's' },
 	{ "help", no_argument, NULL, 'h' },
 	{ "inherited", required_argument, NULL, 'i' },
@@ -88,6 +90,9 @@ static void take_option(int option, struct selection *selection)
 		break;
 	case 'q':
 		selection->quick = true;
+		break;
+	case 'S':
+		selection->skips = optarg;
 		break;
 	case 's':
 		subject.sliced = true;

@@ -269,8 +269,8 @@ static int set_in_a_child(const struct stream *stream, int nonblocking)
 {
 	pid_t child;
 
-	IN_CHILD(child)
-	_exit(set_by_fcntl(stream, nonblocking) < 0 ? FAILED : PASSED);
+	IN_CHILD (child)
+		_exit(set_by_fcntl(stream, nonblocking) < 0 ? FAILED : PASSED);
 	child_finish(child);
 	return 0;
 }

@@ -283,8 +283,7 @@ TEST(point_19_both_fences_work_outside_any_call, FENCES | EACH_MEMORY)
 
 	CHECK(out != in.fd);
 	queue_from(&stream, 1);
-	IN_CHILD(child)
-	{
+	IN_CHILD (child) {
 		CHECK_EQ(poll_one(out, POLLIN, MOMENT_MS), 0);
 		fence_signal(&in);
 		CHECK_EQ(await_status(out), SIGNALLED);

@@ -56,8 +56,7 @@ TEST(buffers_fill_while_the_program_is_busy, EACH_MEMORY)
 	struct stream stream = stream_allocated();
 
 	stream_set_nonblocking(&stream, true);
-	WITH_GROWING_PAUSE(ms)
-	{
+	WITH_GROWING_PAUSE (ms) {
 		int64_t woken;
 		uint32_t done = 0;
 
@@ -77,8 +76,7 @@ TEST(frame_after_starving_is_fresh, CAPTURE | VIDEO | EACH_MEMORY)
 	struct stream stream = stream_starved();
 	bool mirrored = false;
 
-	WITH_GROWING_PAUSE(ms)
-	{
+	WITH_GROWING_PAUSE (ms) {
 		struct buffer buffer;
 
 		/* Any queue beneath has time to fill with frames that are about to go stale. */

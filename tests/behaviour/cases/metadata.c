@@ -21,8 +21,7 @@ TEST(point_10_sequence_shows_frames_dropped_for_want_of_a_buffer, CAPTURE | EACH
 {
 	struct stream stream = stream_starved();
 
-	WITH_GROWING_PAUSE(ms)
-	{
+	WITH_GROWING_PAUSE (ms) {
 		uint32_t before, after;
 
 		queue(&stream, 0);
@@ -92,8 +91,7 @@ TEST(point_11_stamp_is_taken_on_arrival, EACH_MEMORY | QUICK)
 {
 	struct stream stream = stream_running();
 
-	WITH_GROWING_PAUSE(ms)
-	{
+	WITH_GROWING_PAUSE (ms) {
 		struct buffer buffer;
 		int64_t halfway = now_us() + ms * 1000 / 2;
 

@@ -29,8 +29,7 @@ TEST(exec_closes_a_marked_stream, ANY)
 	char byte;
 
 	MUST(pipe2(output, O_CLOEXEC));
-	IN_CHILD(child)
-	{
+	IN_CHILD (child) {
 		struct stream stream = stream_on_descriptor(subject_open(O_RDWR | O_CLOEXEC));
 
 		stream_start(&stream);
@@ -52,8 +51,7 @@ TEST(received_from_another_process, QUICK)
 	pid_t child;
 
 	MUST(socketpair(AF_UNIX, SOCK_STREAM, 0, sockets));
-	IN_CHILD(child)
-	{
+	IN_CHILD (child) {
 		descriptor_send(sockets[0], subject_open(O_RDWR));
 		exit(PASSED);
 	}
@@ -105,8 +103,7 @@ TEST_EACH(stream_survives_a_child_that, QUICK, children)
 	struct stream stream = stream_running();
 	pid_t child;
 
-	IN_CHILD(child)
-	{
+	IN_CHILD (child) {
 		row->act(&stream);
 		exit(PASSED);
 	}
@@ -121,9 +118,9 @@ TEST(frames_still_arrive_after_fork, CAPTURE | EACH_MEMORY)
 	struct stream stream = stream_running();
 	pid_t child;
 
-	IN_CHILD(child)
-	for (;;)
-		pause();
+	IN_CHILD (child)
+		for (;;)
+			pause();
 	check_flows(&stream);
 	check_flows(&stream);
 	MUST(kill(child, SIGKILL));
@@ -193,13 +190,11 @@ TEST_EACH(child_takes_over_from_a_parent_that_exits, ANY, handovers)
 	char byte;
 
 	MUST(pipe(result));
-	IN_CHILD(parent)
-	{
+	IN_CHILD (parent) {
 		struct stream stream = row->prepare();
 
 		MUST(pipe(parent_alive));
-		IN_CHILD(child)
-		{
+		IN_CHILD (child) {
 			MUST(close(parent_alive[1]));
 			CHECK_EQ(read(parent_alive[0], &byte, 1), 0);
 			if (!row->streaming)
@@ -236,8 +231,7 @@ TEST(other_process_finds_the_stream_busy_until_it_dies, ANY)
 
 	MUST(close(stream.fd));
 	MUST(pipe(started));
-	IN_CHILD(child)
-	{
+	IN_CHILD (child) {
 		stream = stream_running();
 		dequeue(&stream);
 		MUST(write(started[1], "x", 1));

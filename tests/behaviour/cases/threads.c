@@ -250,8 +250,7 @@ TEST(fork_catches_no_lock_held, ANY)
 	for (int round = 0; round < 5; round++) {
 		pid_t child;
 
-		IN_CHILD(child)
-		{
+		IN_CHILD (child) {
 			CHECK_EQ(device_type(stream.fd), stream.type);
 			stream_close(&stream);
 			_exit(PASSED);

@@ -33,8 +33,7 @@ int longer_pause(const char *file, int line, int ms)
 
 void check_no_spinning(void (*wait)(int ms))
 {
-	WITH_GROWING_PAUSE(ms)
-	{
+	WITH_GROWING_PAUSE (ms) {
 		int64_t before = microseconds(CLOCK_PROCESS_CPUTIME_ID);
 
 		wait(ms);

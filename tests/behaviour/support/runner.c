@@ -151,20 +151,46 @@ static bool applies(const struct test *test, const struct selection *selection)
 	return !(test->traits & unmet) && (!selection->quick || test->traits & QUICK);
 }
 
+/* A pattern for a name's first parts stands for all that lies under them. */
+static bool matches(const char *pattern, const char *name)
+{
+	return fnmatch(pattern, name, FNM_LEADING_DIR) == 0;
+}
+
 static bool is_chosen(const char *name, char *const *patterns)
 {
 	bool any_asked_for = false, asked_for = false;
 
 	for (; *patterns; patterns++) {
 		bool excludes = **patterns == '!';
-		bool matches = fnmatch(*patterns + excludes, name, FNM_LEADING_DIR) == 0;
+		bool hit = matches(*patterns + excludes, name);
 
-		if (excludes && matches)
+		if (excludes && hit)
 			return false;
 		any_asked_for |= !excludes;
-		asked_for |= matches;
+		asked_for |= hit;
 	}
 	return asked_for || !any_asked_for;
+}
+
+static bool skipped_by_list(const char *name, const struct selection *selection)
+{
+	FILE *file = selection->skips ? fopen(selection->skips, "r") : NULL;
+	char line[256], pattern[sizeof(line)], reason[sizeof(line)];
+	bool listed = false;
+
+	if (!selection->skips)
+		return false;
+	if (!file) {
+		perror(selection->skips);
+		exit(FAILED);
+	}
+	while (!listed && fgets(line, sizeof(line), file))
+		listed = sscanf(line, "%s %[^\n]", pattern, reason) == 2 && matches(pattern, name);
+	fclose(file);
+	if (listed)
+		printf("ok - %s%s # SKIP %s\n", selection->label, name, reason);
+	return listed;
 }
 
 /* FILE/TEST[/ROW][/MEMORY] */
@@ -184,7 +210,7 @@ static void run_case(const struct test *test, size_t row, size_t memory,
 	char name[160];
 
 	name_case(name, sizeof(name), test, row, memory);
-	if (!is_chosen(name, selection->patterns))
+	if (!is_chosen(name, selection->patterns) || skipped_by_list(name, selection))
 		return;
 	subject.memory = memories[memory].memory;
 	if (selection->list_only)

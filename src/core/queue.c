@@ -179,7 +179,8 @@ static int take(const struct queue *queue, struct queue_entry *entry, const stru
 	if (is_output(queue)) {
 		if (given->head.field == V4L2_FIELD_ALTERNATE)
 			return refuse(EINVAL, "a buffer holds the top or the bottom field");
-		head->field = given->head.field;
+		if (given->head.field != V4L2_FIELD_ANY)
+			head->field = given->head.field;
 		head->flags |= given->head.flags & FRAME_FLAGS;
 		if (head->flags & V4L2_BUF_FLAG_TIMECODE)
 			head->timecode = given->head.timecode;

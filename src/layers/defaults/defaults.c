@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "layers/defaults/interval.h"
+#include "layers/defaults/sizes.h"
 
 struct defaults_layer {
 	struct layer layer;
@@ -100,31 +101,22 @@ static int parameters(struct layer *layer, uint32_t request, void *arg)
 	return 0;
 }
 
-static int current_size(struct layer *layer, uint32_t fourcc, struct v4l2_frmsize_discrete *size)
-{
-	struct v4l2_format format = { .type = capture_type(layer) };
-	const int result = forward(layer, VIDIOC_G_FMT, &format);
-	const struct v4l2_pix_format_mplane pix = pix_as_multi(&format);
-
-	if (result < 0)
-		return result;
-	if (fourcc != pix.pixelformat && !offer_lists(&offer_of(layer)->queue[CAPTURE], fourcc))
-		return -EINVAL;
-	*size = (struct v4l2_frmsize_discrete){ pix.width, pix.height };
-	return 0;
-}
-
 static int enum_sizes(struct layer *layer, uint32_t request, void *arg)
 {
 	struct v4l2_frmsizeenum *size = arg;
+	struct v4l2_format current = { .type = capture_type(layer) };
 
 	if (!lacks(layer, GAP_SIZES))
 		return forward(layer, request, arg);
-	if (size->index)
+
+	const int result = forward(layer, VIDIOC_G_FMT, &current);
+
+	if (result < 0)
+		return result;
+	if (size->pixel_format != pix_as_multi(&current).pixelformat &&
+	    !offer_lists(&offer_of(layer)->queue[CAPTURE], size->pixel_format))
 		return -EINVAL;
-	*size = (struct v4l2_frmsizeenum){ .pixel_format = size->pixel_format,
-					   .type = V4L2_FRMSIZE_TYPE_DISCRETE };
-	return current_size(layer, size->pixel_format, &size->discrete);
+	return tried_sizes(layer->below, &current, size);
 }
 
 static bool covers(const struct v4l2_frmsizeenum *size, uint32_t width, uint32_t height)

@@ -63,12 +63,17 @@ static int begin_transfer(struct layer *layer, enum direction direction, const v
 
 static ssize_t readwrite_read(struct layer *layer, void *data, size_t size)
 {
+	const bool was_running = self(layer)->fileio.running;
 	const int result = begin_transfer(layer, CAPTURE, data);
 
 	if (result)
 		return result;
 	if (self(layer)->native)
 		return layer_read(layer->below, data, size);
+	/* The stream has only just started, so the answer should not depend on how long that took.
+	 */
+	if (!was_running && device_nonblocking(layer->device))
+		return -EAGAIN;
 
 	const ssize_t done = fileio_read(&self(layer)->fileio, data, size);
 

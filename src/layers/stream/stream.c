@@ -94,8 +94,8 @@ static uint32_t free_indexes(const struct queue *queue, uint32_t count)
 	return first;
 }
 
-static int add_buffers(struct layer *layer, uint32_t type, uint32_t length, uint32_t *first,
-		       uint32_t *count)
+static int add_buffers(struct layer *layer, const struct layout *layout, uint32_t length,
+		       uint32_t *first, uint32_t *count)
 {
 	struct queue *queue = &self(layer)->queue;
 	int result = node_claim(layer->device);
@@ -105,10 +105,12 @@ static int add_buffers(struct layer *layer, uint32_t type, uint32_t length, uint
 	if (!result && !*count)
 		result = refuse(ENOBUFS, "the limit on buffers has been reached");
 	for (uint32_t added = 0; !result && added < *count; added++) {
-		struct buffer buffer = buffer_named(type, V4L2_MEMORY_USERPTR, *first + added);
+		struct buffer buffer =
+			buffer_named(layout->type, V4L2_MEMORY_USERPTR, *first + added);
 
 		buffer.head.flags =
 			V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC | V4L2_BUF_FLAG_TSTAMP_SRC_EOF;
+		buffer.head.field = layout_first_field(layout);
 		buffer.plane_count = 1;
 		buffer.planes[0].length = length;
 		result = queue_add(queue, &buffer);
@@ -145,7 +147,7 @@ static int request_buffers(struct layer *layer, uint32_t request, void *arg)
 	queue_clear(&self(layer)->queue);
 	*request_extras(asked) = (struct request_extras){ .capabilities = QUEUE_CAPS };
 	if (asked->count)
-		return add_buffers(layer, asked->type, layout.plane_size[0], &first, &asked->count);
+		return add_buffers(layer, &layout, layout.plane_size[0], &first, &asked->count);
 	release_if_empty(layer);
 	return 0;
 }
@@ -172,7 +174,7 @@ static int create_buffers(struct layer *layer, uint32_t request, void *arg)
 	    asked.plane_size[0] < current.plane_size[0])
 		return refuse(EINVAL,
 			      "the size is too small for the current format, or beyond the limit");
-	return add_buffers(layer, asked.type, asked.plane_size[0], &create->index, &create->count);
+	return add_buffers(layer, &current, asked.plane_size[0], &create->index, &create->count);
 }
 
 static int remove_buffers(struct layer *layer, uint32_t request, void *arg)

@@ -110,7 +110,7 @@ static void stamp(const struct transport *transport, struct v4l2_buffer *head)
 	head->timestamp.tv_sec = now.tv_sec;
 	head->timestamp.tv_usec = now.tv_nsec / 1000;
 	head->sequence = alternate ? transport->frames / 2 : transport->frames;
-	if (!is_output(transport) || head->field == V4L2_FIELD_ANY)
+	if (!is_output(transport))
 		head->field = alternate && transport->frames % 2
 				      ? V4L2_FIELD_BOTTOM
 				      : layout_first_field(&transport->layout);

@@ -57,6 +57,16 @@ test_converted_formats() {
 	holds '.queues[0].converted == []'
 }
 
+test_says_when_libyuv_is_unusable() {
+	need cc
+	local name
+	for name in libyuv.so{,.0,.1}; do
+		echo 'int nothing;' | cc -shared -fPIC -xc - -o "$name"
+	done
+	LD_LIBRARY_PATH=$PWD examine mmap:fmt=YUYV
+	holds '.usable and .findings[0].id == "no-libyuv" and .queues[0].converted == []'
+}
+
 test_busy_and_forbidden_devices() {
 	refused mmap:busy busy
 	refused nv12m:busy busy

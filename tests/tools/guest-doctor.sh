@@ -71,6 +71,16 @@ test_a_node_with_no_driver() {
 	refused /dev/shm/stale no-driver 'load its driver'
 }
 
+test_other_errors_from_the_kernel() {
+	local path
+	need strace
+	path=$(node mmap)
+	as=(strace -o calls -P "$path" -e inject=openat:error=EPERM)
+	refused "$path" permission DeviceAllow
+	as=(strace -o calls -P "$path" -e inject=ioctl:error=EIO)
+	refused "$path" failed dmesg
+}
+
 test_explains_permissions() {
 	need "$doctor"
 	local node=/dev/shm/camera

@@ -58,6 +58,7 @@ test_4_the_library_for_i386_installs_beside_it() {
 	contains "$err" '32-bit x86'
 
 	# The guest has no network to fetch libc6:i386 from, and libc6-i386 stands in for it.
+	same "$(dpkg-deb --field "$packages"/libv4l2-shim_*_i386.deb Depends | sed 's/ (.*)$//')" libc6
 	dpkg --add-architecture i386
 	dpkg --no-triggers --force-depends --install "$packages"/libv4l2-shim_*_i386.deb
 	run 0 v4l2-shim ./program

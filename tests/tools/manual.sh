@@ -24,9 +24,9 @@ options_in_help() {
 completions() (
 	set +eE
 	trap - ERR
-	# shellcheck disable=SC1091
+	# shellcheck source=/dev/null
 	. /usr/share/bash-completion/bash_completion
-	# shellcheck disable=SC1091
+	# shellcheck source=/dev/null
 	. "$top/completion/v4l2-shim"
 	# It works only while readline is completing.
 	compopt() { :; }

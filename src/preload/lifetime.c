@@ -79,6 +79,19 @@ void examine_opened(int fd, const char *path, int flags, uint64_t began)
 	errno = saved_errno;
 }
 
+void note_failed_open(const char *path, int flags, uint64_t began)
+{
+	struct visit visit;
+	int error;
+
+	/* With these two, the kernel may not have found the path readable. */
+	if (errno == EFAULT || errno == EINVAL || !looks_like_video(path) ||
+	    !begin_bookkeeping(&visit, -1, &error))
+		return;
+	trace_open_failed(path, flags, error, began);
+	end_bookkeeping(&visit, error);
+}
+
 bool is_off_limits(int fd)
 {
 	return descriptor_kind(fd) == DESCRIPTOR_OWN && !visit_current() && process_owns_table();

@@ -22,12 +22,15 @@ static inline uint64_t before_open(void)
 }
 
 void examine_opened(int fd, const char *path, int flags, uint64_t began);
+void note_failed_open(const char *path, int flags, uint64_t began);
 
 /* Takes open()'s result, and returns it. */
 static inline int after_open(int fd, const char *path, int flags, uint64_t began)
 {
 	if (fd >= 0 && RARELY(began || is_tracked(fd) || (path[0] == '/' && path[1] == 'd')))
 		examine_opened(fd, path, flags, began);
+	else if (RARELY(began))
+		note_failed_open(path, flags, began);
 	return fd;
 }
 

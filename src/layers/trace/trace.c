@@ -20,6 +20,10 @@ struct program_side {
 static const struct layer_ops driver_ops;
 static const struct layer_ops program_ops;
 
+/* The visit of a wait names no descriptor, yet the driver calls that it causes are the program's.
+ */
+static PER_THREAD bool polling;
+
 static void *find_layer(const struct device *device, const struct layer_ops *ops)
 {
 	struct layer *layer = device->top;
@@ -83,7 +87,7 @@ static struct call driver_call(const struct device *device, uint64_t began, int6
 {
 	struct call call = program_call(device, -1, began, result);
 
-	call.side = program_fd() < 0 ? SIDE_BACKGROUND : SIDE_DRIVER;
+	call.side = program_fd() >= 0 || polling ? SIDE_DRIVER : SIDE_BACKGROUND;
 	return call;
 }
 
@@ -249,6 +253,13 @@ static int program_mmap(struct layer *layer, struct map_request *map)
 	return result;
 }
 
+static void program_poll(struct layer *layer, struct readiness *readiness)
+{
+	polling = true;
+	layer_poll(layer->below, readiness);
+	polling = false;
+}
+
 static void program_forked(struct layer *layer)
 {
 	frames_forget(&program_side(layer)->frames, layer->device->bytes_copied);
@@ -266,6 +277,7 @@ static const struct layer_ops program_ops = {
 	.read = program_read,
 	.write = program_write,
 	.mmap = program_mmap,
+	.poll = program_poll,
 	.forked = program_forked,
 	.destroy = program_destroy,
 };
@@ -285,6 +297,20 @@ int trace_push_program_side(struct device *device)
 void trace_opened(struct device *device, int fd, const char *path, int flags, uint64_t began)
 {
 	const struct call call = program_call(device, -1, began, fd);
+
+	call_show_open(&call, path, flags);
+}
+
+void trace_open_failed(const char *path, int flags, int error, uint64_t began)
+{
+	const struct call call = {
+		.subject = { .device = path },
+		.side = SIDE_PROGRAM,
+		.fd = -1,
+		.began = began,
+		.ended = trace_clock(),
+		.result = -error,
+	};
 
 	call_show_open(&call, path, flags);
 }
@@ -319,14 +345,7 @@ void trace_waited(struct device *device, const struct traced_wait *wait)
 void trace_transferred(const struct device *device, bool output, size_t size, ssize_t result,
 		       uint64_t began)
 {
-	const struct call call = {
-		.subject = subject_of(device),
-		.side = SIDE_BACKGROUND,
-		.fd = -1,
-		.began = began,
-		.ended = trace_clock(),
-		.result = result,
-	};
+	const struct call call = driver_call(device, began, result);
 
 	call_show_transfer(&call, output ? OUTPUT : CAPTURE, size);
 }

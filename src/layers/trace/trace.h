@@ -21,6 +21,9 @@ void trace_opened(struct device *device, int fd, const char *path, int flags, ui
 void trace_planned(struct device *device, const char *plan);
 void trace_closed(struct device *device, int fd, uint64_t began);
 
+/* Of a path that looks like a video device's. */
+void trace_open_failed(const char *path, int flags, int error, uint64_t began);
+
 struct traced_wait {
 	const char *call; /* "poll", "select", "epoll_wait" and so on */
 	int fd;

@@ -137,8 +137,8 @@ static uint64_t distance(uint64_t a, uint64_t b)
 static struct v4l2_frmsize_discrete nearest_size(const struct camera *camera, uint32_t width,
 						 uint32_t height)
 {
-	struct v4l2_frmsize_discrete best = { GREATER(LESSER(width, MAX_SIDE), 1),
-					      GREATER(LESSER(height, MAX_SIDE), 1) };
+	struct v4l2_frmsize_discrete best = { GREATER(LESSER(width, camera->spec.max_side), 1),
+					      GREATER(LESSER(height, camera->spec.max_side), 1) };
 	struct v4l2_frmsize_discrete size;
 	uint64_t least = UINT64_MAX;
 
@@ -163,7 +163,8 @@ static int enumerate_sizes(struct handle *handle, void *arg)
 	memset(&entry->type, 0, sizeof(*entry) - offsetof(struct v4l2_frmsizeenum, type));
 	if (has(camera, HAS_ANY_SIZE)) {
 		entry->type = V4L2_FRMSIZE_TYPE_CONTINUOUS;
-		entry->stepwise = (struct v4l2_frmsize_stepwise){ 1, MAX_SIDE, 1, 1, MAX_SIDE, 1 };
+		entry->stepwise = (struct v4l2_frmsize_stepwise){ 1, camera->spec.max_side, 1,
+								  1, camera->spec.max_side, 1 };
 		return entry->index ? -EINVAL : 0;
 	}
 	entry->type = V4L2_FRMSIZE_TYPE_DISCRETE;

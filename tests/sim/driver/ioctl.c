@@ -70,7 +70,8 @@ static int run_copied(struct handle *handle, uint32_t request, void *user, uint3
 	union argument arg = { .bytes = { 0 } };
 
 	if (!operation)
-		return -ENOTTY;
+		return _IOC_DIR(request) & _IOC_WRITE && !sys_readable(user, size) ? -EFAULT
+										   : -ENOTTY;
 	if (!(_IOC_DIR(request) & _IOC_READ ? sys_writable(user, size) : sys_readable(user, size)))
 		return -EFAULT;
 	if (_IOC_DIR(request) & _IOC_WRITE)

@@ -54,7 +54,8 @@ int queue_grow(struct camera *camera, uint32_t count, uint32_t planes, const uin
 	if (!before)
 		queue->never_fed = !has(camera, IS_OUTPUT);
 	while (queue->count < camera->spec.max_buffers &&
-	       (queue->count - before < count || queue->count < camera->spec.min_buffers))
+	       (queue->count - before < count ||
+		queue->count < GREATER(camera->spec.min_buffers, 2)))
 		if (!add_buffer(queue, planes, sizes))
 			break;
 	return queue->count > before ? (int)(queue->count - before) : -ENOMEM;
@@ -142,7 +143,7 @@ int queue_start(struct camera *camera)
 
 	if (queue->streaming)
 		return 0;
-	if (queue->count < camera->spec.min_buffers)
+	if (queue->count < GREATER(camera->spec.min_buffers, 1))
 		return -EINVAL;
 	const int result = start_if_fed(camera);
 

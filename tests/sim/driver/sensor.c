@@ -59,6 +59,7 @@ static void fill_plane(struct camera *camera, struct buffer *buffer, uint32_t in
 {
 	const struct layout *layout = &camera->layout;
 	const bool varying = has(camera, HAS_VARYING_OFFSET);
+	const int64_t stamp[] = { buffer->sequence, buffer->time };
 	struct plane *plane = &buffer->planes[index];
 	uint32_t size = camera->sensor.picture_size[index];
 
@@ -76,7 +77,7 @@ static void fill_plane(struct camera *camera, struct buffer *buffer, uint32_t in
 	else if (!plane->drawn || varying || !(has(camera, HAS_DMA) || camera->transfer.active))
 		memcpy(data, camera->sensor.picture[index], size);
 	if (has(camera, HAS_STAMP) && layout->format->coding < CODING_JPEG)
-		memcpy(data, &buffer->sequence, LESSER(size, sizeof(buffer->sequence)));
+		memcpy(data, stamp, LESSER(size, sizeof(stamp)));
 	plane->drawn = true;
 	plane->bytesused = plane->data_offset + size;
 }

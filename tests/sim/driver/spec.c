@@ -77,10 +77,11 @@ static const struct {
 	{ "pad=", offsetof(struct spec, row_padding), 0, MAX_SIDE },
 	{ "pad-rows=", offsetof(struct spec, extra_rows), 0, MAX_SIDE },
 	{ "offset=", offsetof(struct spec, data_offset), 0, 1 << 20 },
-	{ "min=", offsetof(struct spec, min_buffers), 1, MAX_BUFFERS },
+	{ "min=", offsetof(struct spec, min_buffers), 0, MAX_BUFFERS },
 	{ "max=", offsetof(struct spec, max_buffers), 1, MAX_BUFFERS },
 	{ "lie-every=", offsetof(struct spec, lie_every), 1, UINT32_MAX },
 	{ "faults=", offsetof(struct spec, faults), 0, 1 },
+	{ "max-side=", offsetof(struct spec, max_side), 1, MAX_SIDE },
 	{ "seed=", offsetof(struct spec, seed), 0, UINT32_MAX },
 };
 
@@ -97,9 +98,10 @@ static const struct {
 static const struct spec defaults = {
 	.width = 640,
 	.height = 360,
+	.max_side = MAX_SIDE,
 	.fps = 30,
 	.chunk = INT32_MAX,
-	.min_buffers = 2,
+
 	.max_buffers = 32,
 	.lie_every = 1,
 	.faults = 1,

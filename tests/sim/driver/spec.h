@@ -7,7 +7,7 @@
 enum {
 	MAX_DEVICES = 64,
 	MAX_BUFFERS = 128,
-	MAX_FOURCCS = 32,
+	MAX_FOURCCS = 48,
 	MAX_SIDE = 8192,
 	MAX_PATH = 256,
 };
@@ -54,6 +54,7 @@ struct spec {
 	uint32_t traits;
 	uint32_t width;
 	uint32_t height;
+	uint32_t max_side;
 	uint32_t fps;
 	uint32_t chunk;
 	uint32_t row_padding;

@@ -16,6 +16,6 @@ bool call_ioctl(int fd, uint32_t request, void *arg, long *result);
 bool call_read(int fd, void *data, size_t size, long *result);
 bool call_write(int fd, const void *data, size_t size, long *result);
 bool call_mmap(void **address, size_t length, int protection, int flags, int fd, int64_t offset);
-int call_munmap(void *address, size_t length);
+long after_unmapping(long result);
 
 #endif

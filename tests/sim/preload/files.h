@@ -16,6 +16,7 @@ struct watch {
 	int64_t due;
 	struct epoll_event wanted;
 	int fd;		   /* as given to epoll_ctl, or -1 for a thread's wait */
+	bool wants_buffer; /* for a thread in DQBUF, read() or write() */
 	uint32_t id;	   /* by which epoll_wait finds it */
 	unsigned reported; /* the wakeups that an edge-triggered watch has told of */
 };

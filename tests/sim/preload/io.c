@@ -30,7 +30,7 @@ static int file_flags(int fd)
 
 static void end_wait(void *arg)
 {
-	struct watch *const *watch = arg;
+	struct watch *volatile *watch = arg;
 
 	files_lock();
 	if (*watch)
@@ -51,14 +51,18 @@ static long sleep_on(int timer, bool cancellable)
 		       : 0;
 }
 
-static long retry(struct identity identity, int fd, const struct call *call, struct watch **watch)
+static long retry(struct identity identity, int fd, const struct call *call,
+		  struct watch *volatile *watch)
 {
 	long result = call->not_yet;
 
 	files_lock();
 	struct file *file = file_find(identity, fd);
 
-	*watch = file ? watch_add(file, -1, (struct epoll_event){ .events = call->event }) : NULL;
+	*watch = file ? watch_add(file, -1, (struct epoll_event){ .events = call->event | EPOLLET })
+		      : NULL;
+	if (*watch)
+		(*watch)->wants_buffer = call->event & POLLIN;
 	files_unlock();
 	if (!*watch)
 		return file ? -ENOMEM : -EBADF;
@@ -68,6 +72,7 @@ static long retry(struct identity identity, int fd, const struct call *call, str
 		files_lock();
 		(*watch)->due = 0;
 		result = call->attempt(file->handle, call);
+		(*watch)->reported = handle_wakeups(file->handle);
 		files_unlock();
 	}
 	return result;
@@ -75,13 +80,22 @@ static long retry(struct identity identity, int fd, const struct call *call, str
 
 static long block(struct identity identity, int fd, const struct call *call)
 {
-	struct watch *watch = NULL;
+	struct watch *volatile watch = NULL; /* cancellation is a longjmp */
 	long result;
 
-	pthread_cleanup_push(end_wait, &watch);
+	pthread_cleanup_push(end_wait, (void *)&watch);
 	result = retry(identity, fd, call, &watch);
 	pthread_cleanup_pop(true);
 	return result;
+}
+
+/* videobuf2 lets only one thread at a time wait for a buffer. */
+static long first_attempt(const struct file *file, const struct call *call)
+{
+	for (const struct watch *watch = file->watches; watch; watch = watch->next)
+		if (watch->wants_buffer && call->event & POLLIN)
+			return -EBUSY;
+	return call->attempt(file->handle, call);
 }
 
 static long perform(struct identity identity, int fd, const struct call *call)
@@ -90,7 +104,7 @@ static long perform(struct identity identity, int fd, const struct call *call)
 
 	files_lock();
 	const struct file *file = file_find(identity, fd);
-	long result = file ? call->attempt(file->handle, call) : -ENODEV;
+	long result = file ? first_attempt(file, call) : -ENODEV;
 
 	files_unlock();
 	if (call->event && result == call->not_yet && !(file_flags(fd) & O_NONBLOCK))
@@ -231,25 +245,23 @@ IOCTL(ioctl)
 IOCTL(__ioctl_time64)
 #endif
 
-MMAP(mmap64, int64_t)
 #ifdef __GLIBC__
+MMAP(mmap64, int64_t)
 MMAP(mmap, long)
 #else
 MMAP(mmap, int64_t)
 #endif
 
-ENTRY(int, munmap, void *address, size_t length)
+long after_unmapping(long result)
 {
-	const int result = NEXT(munmap)(address, length);
-
 	if (files_held_by_mappings())
 		files_sweep();
 	return result;
 }
 
-int call_munmap(void *address, size_t length)
+ENTRY(int, munmap, void *address, size_t length)
 {
-	return entry_munmap(address, length);
+	return (int)after_unmapping(NEXT(munmap)(address, length));
 }
 
 ENTRY(ssize_t, read, int fd, void *data, size_t size)

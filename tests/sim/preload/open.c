@@ -90,17 +90,20 @@ static FILE *open_stream(const char *path, const char *mode,
 	}
 
 OPEN(open)
-OPEN(open64)
 OPENAT(openat)
+CREAT(creat)
+FOPEN(fopen)
+
+#ifdef __GLIBC__
+OPEN(open64)
 OPENAT(openat64)
+CREAT(creat64)
+FOPEN(fopen64)
 CHECKED_OPEN(__open_2)
 CHECKED_OPEN(__open64_2)
 CHECKED_OPENAT(__openat_2)
 CHECKED_OPENAT(__openat64_2)
-CREAT(creat)
-CREAT(creat64)
-FOPEN(fopen)
-FOPEN(fopen64)
+#endif
 
 static int swept(int result, bool needed)
 {

@@ -42,7 +42,8 @@ static bool simulate(long number, const long *arg, long *result)
 	case SYS_MAP:
 		return map(arg, result);
 	case SYS_munmap:
-		*result = call_munmap((void *)arg[0], (size_t)arg[1]);
+		*result =
+			after_unmapping(libc_result(sys_call(number, arg[0], arg[1], 0, 0, 0, 0)));
 		return true;
 	case SYS_close:
 		*result = call_close((int)arg[0]);

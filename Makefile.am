@@ -22,6 +22,7 @@ include src/doctor/doctor.am
 include tests/unit/unit.am
 include tests/pixels/pixels.am
 include tests/sim/sim.am
+include tests/host/host.am
 include tests/behaviour/behaviour.am
 include tests/trace/trace.am
 include tests/kernel/kernel.am

@@ -1,0 +1,96 @@
+/*
+ * Streams `frames=` frames from each of `devices=` devices by `method=`, as `format=`, and does
+ * `work=` on each. Reports what a frame costs, how late it comes and what memory is held.
+ */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "../sim/client/counters.h"
+#include "worker.h"
+
+#define MAX_DEVICES 16
+#define MAX_ROUNDS 4096
+#define WARM_UP (3 * CLIENT_BUFFERS)
+
+struct stream {
+	struct client client;
+	uint8_t *outputs[CLIENT_BUFFERS];
+};
+
+static struct stream streams[MAX_DEVICES];
+
+static void start(struct stream *stream, unsigned device)
+{
+	const char *method = text_option("method", "mmap");
+	const char *name = text_option("format", NULL);
+	const uint32_t memory = strcmp(method, "read") == 0	 ? CLIENT_READ
+				: strcmp(method, "userptr") == 0 ? V4L2_MEMORY_USERPTR
+								 : V4L2_MEMORY_MMAP;
+	const struct v4l2_pix_format *format = &stream->client.format.fmt.pix;
+
+	client_open(&stream->client, device);
+	client_allocate(&stream->client, memory,
+			name ? v4l2_fourcc(name[0], name[1], name[2], name[3]) : 0);
+	for (size_t i = 0; i < CLIENT_BUFFERS; i++) {
+		stream->outputs[i] = aligned_alloc(
+			4096, ((size_t)format->width * format->height * 3 | 4095) + 1);
+		REQUIRE(stream->outputs[i]);
+	}
+	client_start(&stream->client);
+}
+
+/* Returns the time since the frame arrived, which means something if the simulator stamped it. */
+static double pass_frame(struct stream *stream, work_function *work)
+{
+	const struct frame *frame = client_take(&stream->client);
+	const double now = nanoseconds(CLOCK_MONOTONIC);
+	int64_t stamp[2];
+
+	memcpy(stamp, frame->data[0], sizeof(stamp));
+	work(&(struct work){ &stream->client, frame, stream->outputs[frame->index] });
+	client_give(&stream->client, frame);
+	return now - (double)stamp[1];
+}
+
+/* Proportional sizes count a page once, however often it is mapped. Code is left out. */
+static double bytes_held(void)
+{
+	FILE *totals = fopen("/proc/self/smaps_rollup", "r");
+	char line[256];
+	double kibibytes = 0;
+
+	REQUIRE(totals);
+	while (fgets(line, sizeof(line), totals))
+		if (strstr(line, "Pss_Anon:") || strstr(line, "Pss_Shmem:"))
+			kibibytes += strtod(strchr(line, ':') + 1, NULL);
+	fclose(totals);
+	return kibibytes * 1024;
+}
+
+void measure_frames(void)
+{
+	static double delays[MAX_ROUNDS];
+	const unsigned devices = number_option("devices", 1);
+	const unsigned rounds = number_option("frames", 100);
+	work_function *const work = work_named(text_option("work", "ignore"));
+
+	REQUIRE(devices && devices <= MAX_DEVICES && rounds && rounds <= MAX_ROUNDS);
+	for (unsigned d = 0; d < devices; d++)
+		start(&streams[d], d);
+	for (unsigned i = 0; i < WARM_UP * devices; i++)
+		pass_frame(&streams[i % devices], work);
+	REQUIRE(count_calls_from(text_option("library", "libv4l2-shim")));
+	const double before = nanoseconds(CLOCK_PROCESS_CPUTIME_ID);
+
+	for (unsigned i = 0; i < rounds * devices; i++)
+		delays[i / devices] = pass_frame(&streams[i % devices], work);
+	report("cpu", (nanoseconds(CLOCK_PROCESS_CPUTIME_ID) - before) / (rounds * devices));
+	report("allocations", (double)counted_allocations / (rounds * devices));
+	report("median", percentile(delays, rounds, 50));
+	report("p99", percentile(delays, rounds, 99));
+	report("memory", bytes_held());
+	report("buffers", (double)streams[0].client.frames[0].length[0] * CLIENT_BUFFERS);
+	for (unsigned d = 0; d < devices; d++)
+		client_close(&streams[d].client);
+}

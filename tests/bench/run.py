@@ -1,0 +1,327 @@
+"""Measures the shim beside libv4l and beside no shim. Run at the top of the build directory."""
+
+import argparse
+import glob
+import json
+import os
+import platform
+import re
+import statistics
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+Figures = dict[str, float]
+Samples = dict[str, list[Figures]]
+
+SHIM = "./libv4l2-shim.so"
+SIM = "./libv4l2-sim.so"
+LIBV4L = next(iter(glob.glob(f"/usr/lib*/{platform.machine()}-*/libv4l/v4l2convert.so")), "")
+FULL_HD = "size=1920x1080:dma"
+MIB = 1 << 20
+FLAT = 1.25  # the growth, at ten times the load, that still counts as flat
+
+
+class Unmeasurable(Exception):
+    """The worker could not run this way."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """One way to start the worker."""
+
+    arguments: str
+    devices: str = ""
+    preload: str = ""
+
+    def execute(self, **settings: str) -> subprocess.CompletedProcess[str]:
+        environment = {k: v for k, v in os.environ.items() if not k.startswith("V4L2_SHIM_")}
+        environment |= settings
+        environment["LD_PRELOAD"] = f"{self.preload} {SIM if self.devices else ''}".strip()
+        environment["V4L2_SIM"] = self.devices
+        command = ["tests/bench/worker", *self.arguments.split()]
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=600)
+        if done.returncode:
+            raise Unmeasurable(f"{self}: {done.stderr.strip()}")
+        return done
+
+    def measure(self) -> Figures:
+        lines = self.execute().stdout.splitlines()
+        return {name: float(value) for name, value in map(str.split, lines)}
+
+    def bytes_copied(self) -> int:
+        said = self.execute(V4L2_SHIM_STATS="1", V4L2_SHIM_TRACE_FORMAT="json").stderr
+        return int(json.loads(said.splitlines()[-1])["bytes_copied"])
+
+
+class Bench:
+    def __init__(self, rounds: int) -> None:
+        self.rounds = rounds
+        self.missed = 0
+        self.targets = 0
+
+    def alternate(self, **runs: Run) -> Samples:
+        """Takes turns between the runs. Only libv4l may fail, and then it has no samples."""
+        samples: Samples = {name: [] for name in runs}
+        order = [name for name in runs if name != "libv4l" or LIBV4L]
+        for _ in range(self.rounds):
+            for name in list(order):
+                try:
+                    samples[name].append(runs[name].measure())
+                except Unmeasurable:
+                    if name != "libv4l":
+                        raise
+                    order.remove(name)
+                    samples[name] = []
+            order.reverse()
+        return samples
+
+    def judge(self, text: str, met: bool) -> str:
+        self.targets += 1
+        self.missed += not met
+        return f"{text} ({'met' if met else 'MISSED'})"
+
+    def at_most(self, ratio: float, limit: float) -> str:
+        return self.judge(f"{ratio:.3f}x", ratio <= limit)
+
+
+def median(samples: list[Figures], key: str) -> float:
+    return statistics.median(sample[key] for sample in samples)
+
+
+def paired(top: list[Figures], bottom: list[Figures], key: str = "cpu") -> float:
+    return statistics.median(a[key] / b[key] for a, b in zip(top, bottom))
+
+
+def beyond(samples: list[Figures], base: list[Figures]) -> list[Figures]:
+    """Takes away the time of the capture itself."""
+    return [{"cpu": a["cpu"] - b["cpu"]} for a, b in zip(samples, base)]
+
+
+def micros(samples: list[Figures], key: str = "cpu") -> str:
+    return f"{median(samples, key) / 1000:.1f} µs"
+
+
+def if_it_works(samples: list[Figures], show: Callable[[list[Figures]], str]) -> str:
+    if samples:
+        return show(samples)
+    return "does not work" if LIBV4L else "not installed"
+
+
+def row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def table(title: str, *headings: str) -> None:
+    print(f"\n### {title}\n")
+    row(*headings)
+    row(*["---"] * len(headings))
+
+
+def calls(bench: Bench) -> None:
+    table("Other descriptors", "Call", "libc", "No shim", "Shim, at most 1.02x", "libv4l")
+    got = bench.alternate(
+        none=Run("calls"), shim=Run("calls", preload=SHIM), libv4l=Run("calls", preload=LIBV4L)
+    )
+    for call in "read", "ioctl", "poll", "syscall", "mmap", "open":
+        row(
+            call,
+            f"{median(got['none'], f'{call}-ns'):.0f} ns",
+            f"{median(got['none'], call):.3f}x",
+            bench.at_most(median(got["shim"], call), 1.02),
+            if_it_works(got["libv4l"], lambda s: f"{median(s, call):.3f}x"),
+        )
+
+
+def start(bench: Bench) -> None:
+    table("Start of a process", "Program", "No shim", "Shim, at most 1.10x", "libv4l")
+    shim = Run(f"start library={SHIM}").measure()
+    libv4l = [Run(f"start library={LIBV4L}").measure()] if LIBV4L else []
+    row(
+        "/bin/true",
+        micros([shim], "ns"),
+        bench.at_most(shim["ratio"], 1.10),
+        if_it_works(libv4l, lambda s: f"{median(s, 'ratio'):.3f}x"),
+    )
+
+
+# The device, and the method that it has.
+OWN_METHODS = {"read": "read", "userptr": "userptr", "mplane": "mmap"}
+
+
+def three_ways(bench: Bench, arguments: str, devices: str, method: str) -> Samples:
+    return bench.alternate(
+        none=Run(f"{arguments} method={method}", devices),
+        shim=Run(arguments, devices, SHIM),
+        libv4l=Run(arguments, devices, LIBV4L),
+    )
+
+
+def frames(bench: Bench) -> None:
+    table(
+        "Processor time for a 1080p YUYV frame",
+        *("Device", "Program", "Own method", "MMAP with the shim", "At most 1.10x"),
+        *("Bytes copied", "MMAP with libv4l"),
+    )
+    for device, method in OWN_METHODS.items():
+        devices = f"{device}:{FULL_HD}:fps=250"
+        copied = Run("frames frames=8", devices, SHIM).bytes_copied()
+        for work, program in ("look", "reads the frame"), ("ignore", "ignores the frame"):
+            got = three_ways(bench, f"frames frames=48 work={work}", devices, method)
+            row(
+                *(device, program, micros(got["none"]), micros(got["shim"])),
+                bench.at_most(paired(got["shim"], got["none"]), 1.10),
+                bench.judge(str(copied), copied == 0),
+                if_it_works(got["libv4l"], lambda s: f"{paired(s, got['none']):.3f}x"),
+            )
+
+
+def joining(bench: Bench, size: str, count: int, devices: int = 1) -> Samples:
+    described = ",".join([f"multi:mmap:fmt=NM12:size={size}:dma:fps=0"] * devices)
+    arguments = f"frames frames={count} devices={devices}"
+    got = bench.alternate(
+        none=Run(arguments, described),
+        copy=Run(f"{arguments} work=copy", described),
+        shim=Run(f"{arguments} format=NV12", described, SHIM),
+        libv4l=Run(f"{arguments} format=NV12", described, LIBV4L),
+    )
+    return {name: beyond(samples, got["none"]) for name, samples in got.items()}
+
+
+def planes(bench: Bench) -> None:
+    table("NV12M to NV12 at 1080p, MMAP only", "One memcpy", "Shim", "At most 0.5x", "libv4l")
+    got = joining(bench, "1920x1080", 300)
+    row(
+        *(micros(got["copy"]), micros(got["shim"])),
+        bench.at_most(paired(got["shim"], got["copy"]), 0.5),
+        if_it_works(got["libv4l"], micros),
+    )
+
+
+CONVERSIONS = [
+    ("YUYV", "YU12", "YUY2ToI420"),
+    ("NV12", "YU12", "NV12ToI420"),
+    ("NV12", "BGR3", "NV12ToRGB24"),
+    ("BGR3", "YU12", "RGB24ToI420"),
+]
+
+
+def conversion(bench: Bench) -> None:
+    table(
+        "Conversion at 1080p",
+        *("Formats", "libyuv", "Shim", "At most 1.15x libyuv", "libv4l", "At least 6x as fast"),
+    )
+    for source, target, function in CONVERSIONS:
+        devices = f"mmap:fmt={source}:{FULL_HD}:fps=0"
+        got = bench.alternate(
+            none=Run("frames", devices),
+            libyuv=Run(f"frames work={function}", devices),
+            shim=Run(f"frames format={target}", devices, SHIM),
+            libv4l=Run(f"frames frames=12 format={target}", devices, LIBV4L),
+        )
+        got = {name: beyond(samples, got["none"]) for name, samples in got.items()}
+        speed = paired(got["libv4l"], got["shim"]) if got["libv4l"] else 0
+        row(
+            *(f"{source} to {target}", micros(got["libyuv"]), micros(got["shim"])),
+            bench.at_most(paired(got["shim"], got["libyuv"]), 1.15),
+            if_it_works(got["libv4l"], micros),
+            bench.judge(f"{speed:.1f}x", speed >= 6) if speed else "not measured",
+        )
+
+
+def latency(bench: Bench) -> None:
+    def show(samples: list[Figures]) -> str:
+        return f"{micros(samples, 'median')}, {micros(samples, 'p99')}"
+
+    table("From arrival to DQBUF at 1080p: median, p99", "Device", "Own method", "Shim", "libv4l")
+    for device, method in (OWN_METHODS | {"nv12m": "mmap"}).items():
+        got = three_ways(bench, "frames frames=101", f"{device}:{FULL_HD}:fps=250:stamp", method)
+        row(device, show(got["none"]), show(got["shim"]), if_it_works(got["libv4l"], show))
+
+
+def memory(bench: Bench) -> None:
+    table(
+        "Memory with four 1080p buffers",
+        *("Device", "Own method", "Shim", "Buffers for a copy", "Beyond those, under 1 MiB"),
+        "Allocations a frame",
+    )
+    for device, method, target in (
+        *((device, method, "") for device, method in OWN_METHODS.items()),
+        ("nv12m", "mmap", "format=NV12"),
+        ("mmap:fmt=YUYV", "mmap", "format=YU12"),
+    ):
+        devices = f"{device}:{FULL_HD}:fps=250"
+        none = Run(f"frames frames=20 method={method}", devices).measure()
+        shim = Run(f"frames frames=20 {target}", devices, SHIM).measure()
+        second_set = shim["buffers"] if target else 0
+        extra = shim["memory"] - none["memory"] - second_set
+        row(
+            f"{device} as {target[-4:]}" if target else device,
+            *(f"{size / MIB:.2f} MiB" for size in (none["memory"], shim["memory"], second_set)),
+            bench.judge(f"{extra / MIB:.2f} MiB", extra < MIB),
+            bench.judge(f"{shim['allocations']:g}", shim["allocations"] == 0),
+        )
+
+
+def scale(bench: Bench) -> None:
+    def compare(what: str, usual: float, large: float) -> None:
+        row(what, f"{usual:.3f}x", f"{large:.3f}x", bench.at_most(large / usual, FLAT))
+
+    def against_memcpy(size: str, count: int, devices: int = 1) -> float:
+        got = joining(bench, size, count, devices)
+        return paired(got["shim"], got["copy"])
+
+    def against_own_method(devices: int) -> float:
+        described = ",".join([f"userptr:{FULL_HD}:fps=0"] * devices)
+        arguments = f"frames frames={4000 // devices} devices={devices}"
+        got = bench.alternate(
+            none=Run(f"{arguments} method=userptr", described), shim=Run(arguments, described, SHIM)
+        )
+        return paired(got["shim"], got["none"])
+
+    def against_plain_poll(count: int) -> float:
+        arguments, device = f"poll count={count}", "nv12m:fps=0"
+        got = bench.alternate(none=Run(arguments, device), shim=Run(arguments, device, SHIM))
+        return paired(got["shim"], got["none"], "ns")
+
+    table("Ten times the usual", "Shim against no shim", "Usual", "Large", f"Growth, at most {FLAT}x")
+    one = against_memcpy("1920x1080", 300)
+    compare("USERPTR frame, 1 and 16 devices", against_own_method(1), against_own_method(16))
+    compare("NV12M against memcpy, 1 and 16 devices", one, against_memcpy("1920x1080", 16, 16))
+    compare("NV12M against memcpy, 1080p and 8K", one, against_memcpy("7680x4320", 12))
+    compare("poll, 1,000 and 10,000 descriptors", against_plain_poll(1000), against_plain_poll(10000))
+
+
+TABLES = {t.__name__: t for t in (calls, start, frames, planes, conversion, latency, memory, scale)}
+
+
+def describe_machine() -> str:
+    model = re.search(r"(?m)^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(encoding="utf-8"))
+    return (
+        f"Measured on {model[1] if model else platform.machine()}, {os.cpu_count()} cores, with "
+        f"Linux {platform.release()} and {' '.join(platform.libc_ver())}, "
+        f"at a load of {os.getloadavg()[0]:.1f}."
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=7, help="turns for each side (7)")
+    parser.add_argument("tables", nargs="*", help=f"any of: {', '.join(TABLES)}")
+    options = parser.parse_args()
+    if options.rounds < 1 or not TABLES.keys() >= set(options.tables):
+        parser.error(f"give at least one round, and tables from: {', '.join(TABLES)}")
+    bench = Bench(options.rounds)
+    print(describe_machine())
+    try:
+        for name in options.tables or TABLES:
+            TABLES[name](bench)
+    except Unmeasurable as error:
+        sys.exit(f"cannot measure {error}")
+    print(f"\n{bench.targets - bench.missed} of {bench.targets} targets are met.")
+
+
+if __name__ == "__main__":
+    main()

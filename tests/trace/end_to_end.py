@@ -195,6 +195,14 @@ def threads_and_children_never_interleave():
 
 
 @test
+def a_blocked_call_holds_up_no_other_thread():
+    for camera in "userptr", "read":
+        records = pick(trace(camera, "block"), side="program")
+        assert len(pick(records, request="VIDIOC_QUERYCAP")) == 150
+        assert pick(records, request="VIDIOC_DQBUF")[-1]["errno"] == "EINVAL"
+
+
+@test
 def a_crash_loses_no_finished_call():
     records = trace("userptr", "crash", status=-signal.SIGKILL)
     assert len(pick(records, side="program", request="VIDIOC_DQBUF")) == FRAMES

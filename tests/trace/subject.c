@@ -201,6 +201,32 @@ static void crowd(char **words)
 	}
 }
 
+static void *dequeue_for_ever(void *unused)
+{
+	struct v4l2_buffer buffer = buffer_at(0);
+
+	while (ioctl(device, VIDIOC_DQBUF, &buffer) == 0)
+		continue;
+	return unused;
+}
+
+/* The other thread runs out of buffers and blocks, until STREAMOFF. */
+static void block(char **words)
+{
+	struct v4l2_buffer buffer = buffer_at(BUFFERS - 1);
+	pthread_t thread;
+
+	(void)words;
+	start();
+	need(-pthread_create(&thread, NULL, dequeue_for_ever, NULL));
+	do
+		need(ioctl(device, VIDIOC_QUERYBUF, &buffer));
+	while (buffer.flags & (V4L2_BUF_FLAG_QUEUED | V4L2_BUF_FLAG_DONE) && usleep(2000) == 0);
+	chatter(NULL);
+	need(CALL(VIDIOC_STREAMOFF, &(int){ CAPTURE }));
+	pthread_join(thread, NULL);
+}
+
 static void crash(char **words)
 {
 	(void)words;
@@ -228,7 +254,7 @@ int main(int count, char **words)
 	} scenarios[] = {
 		{ "capture", capture },		{ "read", read_in_pieces }, { "tour", tour },
 		{ "requests", issue_requests }, { "crowd", crowd },	    { "crash", crash },
-		{ "exit", exit_twice },
+		{ "exit", exit_twice },		{ "block", block },
 	};
 
 	for (size_t i = 0; count >= 3 && i < sizeof scenarios / sizeof *scenarios; i++) {

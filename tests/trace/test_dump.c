@@ -127,6 +127,21 @@ Test(dump, a_stream_goes_in_one_file_until_it_stops)
 	cr_assert_str_eq(saved("0001.h264"), "three");
 }
 
+Test(dump, vp8_frames_are_delimited)
+{
+	size_t size;
+
+	start(V4L2_PIX_FMT_VP8, 0, 99);
+	dequeue("one");
+	dequeue("four");
+
+	const char *file = file_contents(path_of("0000.ivf"), &size);
+
+	cr_assert_eq(size, 32 + 12 + 3 + 12 + 4);
+	cr_assert_arr_eq(file, "DKIF\0\0\40\0VP80\2\0\2\0", 16);
+	cr_assert_arr_eq(file + 47, "\4\0\0\0\1\0\0\0\0\0\0\0four", 16);
+}
+
 Test(dump, pieces_from_read_are_joined)
 {
 	start(V4L2_PIX_FMT_GREY, 2, 4);

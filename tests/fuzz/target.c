@@ -146,13 +146,14 @@ static size_t count_entries(const char *path, bool deleting)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	/* The tracer keeps its output open from first use on. */
-	static size_t descriptor_limit;
+	static bool prepared;
+	static size_t allowance = 1; /* the tracer keeps its output open from first use on */
 
-	if (!descriptor_limit) {
+	if (!prepared)
 		prepare_once();
-		descriptor_limit = count_entries("/proc/self/fd", false) + 1;
-	}
+	prepared = true;
+	const size_t descriptors = count_entries("/proc/self/fd", false);
+
 	input_begin(data, size);
 	begin();
 	interrupt_every(INTERRUPT_NS);
@@ -162,6 +163,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	end();
 	count_entries(getenv("FUZZ_FRAMES"), true);
 	EXPECT(v4l2_sim_describe("") == 0);
-	EXPECT(count_entries("/proc/self/fd", false) <= descriptor_limit);
+	const size_t kept = count_entries("/proc/self/fd", false) - descriptors;
+
+	EXPECT(kept <= allowance);
+	allowance -= kept;
 	return 0;
 }

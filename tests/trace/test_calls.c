@@ -102,11 +102,13 @@ Test(calls, structures_are_decoded)
 		     &(struct v4l2_selection){ .type = 1, .target = 256, .r = { -1, 2, 3, 4 } });
 	traced_ioctl(VIDIOC_S_PARM, &(struct v4l2_streamparm){
 					    .type = 1, .parm.capture.timeperframe = { 1, 30 } });
-	traced_ioctl(VIDIOC_TRY_FMT,
-		     &(struct v4l2_format){ .type = 9,
-					    .fmt.pix_mp = { .pixelformat = V4L2_PIX_FMT_NV12M,
-							    .num_planes = 2,
-							    .plane_fmt[1] = { 8, 4 } } });
+	traced_ioctl(
+		VIDIOC_TRY_FMT,
+		&(struct v4l2_format){
+			.type = 9,
+			.fmt.pix_mp = { .pixelformat = V4L2_PIX_FMT_NV12M,
+					.num_planes = 2,
+					.plane_fmt[1] = { .sizeimage = 8, .bytesperline = 4 } } });
 	assert_traced(
 		"flags=KEYFRAME|0x40000000, length=1, planes=[{bytesused=5, length=6, fd=11, data_offset=2}]");
 	assert_traced("controls=[{id=GAIN, value=-3}]");

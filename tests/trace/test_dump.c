@@ -76,10 +76,11 @@ Test(dump, planes_are_joined_past_their_data_offset)
 		{ .bytesused = 2, .length = 2, .m.userptr = (uintptr_t) "VU" },
 	};
 
-	harness.format =
-		(struct v4l2_format){ .type = 9,
-				      .fmt.pix_mp = { 2, 2, V4L2_PIX_FMT_NV21M, .num_planes = 2,
-						      .plane_fmt = { { 4, 2 }, { 2, 2 } } } };
+	harness.format = (struct v4l2_format){
+		.type = 9,
+		.fmt.pix_mp = { 2, 2, V4L2_PIX_FMT_NV21M, .num_planes = 2,
+				.plane_fmt = { { .sizeimage = 4 }, { .sizeimage = 2 } } }
+	};
 	harness_start(false);
 	traced_ioctl(
 		VIDIOC_DQBUF,

@@ -33,9 +33,11 @@ static void pass(uint32_t request, uint32_t index)
 
 static void set_width(uint32_t width)
 {
-	traced_ioctl(
-		VIDIOC_S_FMT,
-		&(struct v4l2_format){ .type = 1, .fmt.pix = { width, 480, V4L2_PIX_FMT_YUYV } });
+	traced_ioctl(VIDIOC_S_FMT,
+		     &(struct v4l2_format){ .type = 1,
+					    .fmt.pix = { .width = width,
+							 .height = 480,
+							 .pixelformat = V4L2_PIX_FMT_YUYV } });
 }
 
 static void stream_two_buffers(void)

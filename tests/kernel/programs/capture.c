@@ -16,7 +16,6 @@ struct removal {
 	uint32_t index, count, type, reserved[13];
 };
 #define REMOVE_BUFS _IOWR('V', 104, struct removal)
-#define SUPPORTS_REMOVE_BUFS (1 << 8)
 
 /* Only to save time, so a device may refuse. */
 static void ask_for_top_rate(const struct queue *queue)
@@ -178,7 +177,9 @@ void remove_buffers(const struct options *options, char *const *arguments)
 
 	(void)arguments;
 	MUST(queue.fd, VIDIOC_REQBUFS, &none);
-	REQUIRE(none.capabilities & SUPPORTS_REMOVE_BUFS);
+#ifdef V4L2_BUF_CAP_SUPPORTS_REMOVE_BUFS
+	REQUIRE(none.capabilities & V4L2_BUF_CAP_SUPPORTS_REMOVE_BUFS);
+#endif
 	queue_get_format(&queue);
 	queue_allocate(&queue, 4);
 	MUST(queue.fd, REMOVE_BUFS, &second);

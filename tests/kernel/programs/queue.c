@@ -123,7 +123,7 @@ static struct bytes map_exported(const struct queue *queue, uint32_t index, uint
 	struct v4l2_exportbuffer export = {
 		.type = queue->type, .index = index, .plane = plane, .flags = O_RDWR
 	};
-	struct dma_buf_sync only_a_dma_buf_knows = { DMA_BUF_SYNC_END | DMA_BUF_SYNC_READ };
+	struct dma_buf_sync only_a_dma_buf_knows = { DMA_BUF_SYNC_START | DMA_BUF_SYNC_READ };
 	struct bytes mapping;
 
 	MUST(queue->fd, VIDIOC_EXPBUF, &export);

@@ -27,7 +27,8 @@ rate_is_kept() {
 }
 check "hdmi-timings: another rate is neither refused nor reported as set" rate_is_kept
 
-v4l2-ctl -d "$(node hdmi-timings)" --set-dv-bt-timings cea861-vic=19 &>/dev/null
+# 720x576p50
+v4l2-ctl -d "$(node hdmi-timings)" --set-dv-bt-timings index=4 &>/dev/null
 answers "the rate follows the signal" hdmi-timings 'per second: 50.000' --get-parm
 
 answers "TRY_FMT works" no-try 'Width/Height +: [0-9]+/[0-9]+' \

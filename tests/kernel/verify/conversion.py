@@ -44,7 +44,7 @@ def load(path: Path, fourcc: str) -> Frame:
     colorspace, encoding, quantization = map(int, reported.groups())
     if encoding == ENCODING_709 or (not encoding and colorspace == COLORSPACE_REC709):
         frame.matrix = "bt709"
-    full_by_default = fourcc in RGB or colorspace == COLORSPACE_JPEG
+    full_by_default = fourcc in RGB or fourcc == "GREY" or colorspace == COLORSPACE_JPEG
     if not (quantization == FULL_RANGE if quantization else full_by_default):
         frame.range = "limited"
     return frame
@@ -73,6 +73,8 @@ def reference(source: Frame, like: Frame) -> bytes:
     steps = (f"scale=in_color_matrix={source.matrix}:in_range={source.range}"
              ":flags=neighbor+accurate_rnd+full_chroma_int,format=gbrp,"
              f"scale=out_color_matrix={like.matrix}:out_range={like.range}:flags=area+accurate_rnd")
+    if source.fourcc == "RGBP":  # only the direct path widens 5 bits to all of 8
+        steps = f"format=rgb24,{steps}"
     done = subprocess.run(
         ["ffmpeg", "-v", "error", *layout, "-i", "-", "-vf", steps,
          "-pix_fmt", FFMPEG_NAMES[like.fourcc], "-f", "rawvideo", "-"],

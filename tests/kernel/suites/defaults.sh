@@ -27,9 +27,9 @@ rate_is_kept() {
 }
 check "hdmi-timings: another rate is neither refused nor reported as set" rate_is_kept
 
-# 720x576p50
+# 1280x720p25
 v4l2-ctl -d "$(node hdmi-timings)" --set-dv-bt-timings index=4 &>/dev/null
-answers "the rate follows the signal" hdmi-timings 'per second: 50.000' --get-parm
+answers "the rate follows the signal" hdmi-timings 'per second: 25.000' --get-parm
 
 answers "TRY_FMT works" no-try 'Width/Height +: [0-9]+/[0-9]+' \
 	--try-fmt-video width=1280,height=720

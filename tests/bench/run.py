@@ -48,8 +48,8 @@ class Run:
         return done
 
     def measure(self) -> Figures:
-        lines = self.execute().stdout.splitlines()
-        return {name: float(value) for name, value in map(str.split, lines)}
+        figures = re.findall(r"figure (\S+) (\S+)", self.execute().stdout)
+        return {name: float(value) for name, value in figures}
 
     def bytes_copied(self) -> int:
         said = self.execute(V4L2_SHIM_STATS="1", V4L2_SHIM_TRACE_FORMAT="json").stderr

@@ -28,7 +28,7 @@ double percentile(double *values, size_t count, unsigned percent)
 
 void report(const char *name, double value)
 {
-	printf("%s %f\n", name, value);
+	printf("figure %s %f\n", name, value);
 }
 
 const char *text_option(const char *name, const char *fallback)

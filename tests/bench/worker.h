@@ -1,4 +1,4 @@
-/* One measurement of the benchmark. Each prints `NAME VALUE` lines for run.py. */
+/* One measurement of the benchmark. Each prints `figure NAME VALUE` lines for run.py. */
 #ifndef BENCH_WORKER_H
 #define BENCH_WORKER_H
 

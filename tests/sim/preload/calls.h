@@ -17,5 +17,6 @@ bool call_read(int fd, void *data, size_t size, long *result);
 bool call_write(int fd, const void *data, size_t size, long *result);
 bool call_mmap(void **address, size_t length, int protection, int flags, int fd, int64_t offset);
 long after_unmapping(long result);
+long as_the_kernel(int fd, long ioctl_result);
 
 #endif

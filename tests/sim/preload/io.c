@@ -217,6 +217,14 @@ bool call_mmap(void **address, size_t length, int protection, int flags, int fd,
 	return true;
 }
 
+/* qemu-user answers ENOSYS to the requests that it does not know, V4L2's among them. */
+long as_the_kernel(int fd, long ioctl_result)
+{
+	if (ioctl_result == -1 && errno == ENOSYS)
+		errno = file_flags(fd) < 0 ? EBADF : ENOTTY;
+	return ioctl_result;
+}
+
 #define IOCTL(name)                                                                                \
 	ENTRY(int, name, int fd, unsigned long request, ...)                                       \
 	{                                                                                          \
@@ -228,7 +236,7 @@ bool call_mmap(void **address, size_t length, int protection, int flags, int fd,
 		va_end(rest);                                                                      \
 		return call_ioctl(fd, (uint32_t)request, arg, &result)                             \
 			       ? (int)result                                                       \
-			       : NEXT(name)(fd, request, arg);                                     \
+			       : (int)as_the_kernel(fd, NEXT(name)(fd, request, arg));             \
 	}
 
 #define MMAP(name, offset_type)                                                                    \

@@ -34,7 +34,11 @@ static bool simulate(long number, const long *arg, long *result)
 	case SYS_openat:
 		return call_open((int)arg[0], (const char *)arg[1], (int)arg[2], result);
 	case SYS_ioctl:
-		return call_ioctl((int)arg[0], (uint32_t)arg[1], (void *)arg[2], result);
+		if (!call_ioctl((int)arg[0], (uint32_t)arg[1], (void *)arg[2], result))
+			*result = as_the_kernel(
+				(int)arg[0],
+				libc_result(sys_call(number, arg[0], arg[1], arg[2], 0, 0, 0)));
+		return true;
 	case SYS_read:
 		return call_read((int)arg[0], (void *)arg[1], (size_t)arg[2], result);
 	case SYS_write:

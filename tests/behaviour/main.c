@@ -59,6 +59,17 @@ static int parse_number(const char *text)
 	return (int)number;
 }
 
+static void add_skips(struct selection *selection, const char *path)
+{
+	size_t count = 0;
+
+	while (selection->skips[count])
+		count++;
+	if (count + 1 == COUNT_OF(selection->skips))
+		refuse("too many files of skips");
+	selection->skips[count] = path;
+}
+
 static _Noreturn void stream_inherited(int fd)
 {
 	struct stream stream;
@@ -92,7 +103,7 @@ static void take_option(int option, struct selection *selection)
 		selection->quick = true;
 		break;
 	case 'S':
-		selection->skips = optarg;
+		add_skips(selection, optarg);
 		break;
 	case 's':
 		subject.sliced = true;

@@ -9,7 +9,7 @@ struct buffer_removal {
 };
 
 #define REMOVE_BUFFERS _IOWR('V', 104, struct buffer_removal)
-#define SUPPORTS_REMOVAL (1U << 7)
+#define SUPPORTS_REMOVAL (1U << 8)
 
 static int try_create(const struct stream *stream, uint32_t count, int64_t extra_bytes)
 {
@@ -238,15 +238,15 @@ TEST(remove_bufs_leaves_a_hole_that_create_bufs_fills, EACH_MEMORY)
 	uint32_t count;
 
 	stream_allocate(&stream, USUAL_BUFFERS + 1);
-	if (!offered) {
-		CHECK_FAILS(try_remove(&stream, 1, 1), ENOTTY);
+	if (try_remove(&stream, 1, 0) < 0) {
+		CHECK(errno == ENOTTY && !offered &&
+		      !(subject.driver.buffer_capabilities & SUPPORTS_REMOVAL));
 		skip("the queue has no REMOVE_BUFS");
 	}
 	count = stream.count;
 	queue(&stream, 0);
 	CHECK_FAILS(try_remove(&stream, 0, 2), EBUSY);
 	CHECK_FAILS(try_remove(&stream, count - 1, 2), EINVAL);
-	MUST(try_remove(&stream, 1, 0));
 	MUST(try_remove(&stream, 1, 1));
 	CHECK_FAILS(try_queue(&stream, 1), EINVAL);
 	CHECK_FAILS(try_remove(&stream, 1, 1), EINVAL);

@@ -66,15 +66,35 @@ TEST(planes_pointer_is_bad, MULTI_PLANAR | QUICK)
 	MUST(try_ioctl(&stream, VIDIOC_QUERYBUF, &head));
 }
 
-TEST(waits_get_bad_pointers, QUICK)
+static void check_waits_refuse(void *pointer)
 {
 	struct stream stream = stream_running();
+
+	CHECK_FAILS(poll(pointer, 1, 0), EFAULT);
+	CHECK_FAILS(select(stream.fd + 1, pointer, NULL, NULL, NULL), EFAULT);
+	check_flows(&stream);
+}
+
+TEST(poll_and_select_get_a_wild_pointer, QUICK)
+{
+	check_waits_refuse((void *)16);
+}
+
+TEST(poll_and_select_get_a_protected_page, ANY)
+{
+	check_waits_refuse(forbidden_page());
+}
+
+TEST(epoll_gets_a_bad_pointer, QUICK)
+{
+	struct stream stream = stream_running();
+	struct epoll_event event = { .events = (uint32_t)stream.ready };
 	void *forbidden = forbidden_page();
 	int epoll = MUST(epoll_create1(0));
 
-	CHECK_FAILS(poll(forbidden, 1, 0), EFAULT);
-	CHECK_FAILS(select(stream.fd + 1, forbidden, NULL, NULL, NULL), EFAULT);
 	CHECK_FAILS(epoll_ctl(epoll, EPOLL_CTL_ADD, stream.fd, forbidden), EFAULT);
+	MUST(epoll_ctl(epoll, EPOLL_CTL_ADD, stream.fd, &event));
+	CHECK_FAILS(epoll_wait(epoll, forbidden, 1, PATIENCE_MS), EFAULT);
 	check_flows(&stream);
 }
 

@@ -8,35 +8,34 @@
 
 #include "../support/suite.h"
 
-static enum {
-	NOT_RUN,
-	WORKED,
-	BROKE
-} before_constructors;
-
-static void use_libc_early(void)
+/* glibc calls this, with main's arguments, before any library's constructor. */
+static void use_libc_early(int argc, char **argv)
 {
-	void *page = mmap(NULL, 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-	struct pollfd zero = { .fd = open("/dev/zero", O_RDONLY), .events = POLLIN };
+	struct pollfd zero = { .events = POLLIN };
 	struct v4l2_capability capability;
 	char byte = 1;
-	bool worked = page != MAP_FAILED && munmap(page, 1) == 0 && poll(&zero, 1, 0) == 1 &&
-		      read(zero.fd, &byte, 1) == 1 && byte == 0 &&
-		      ioctl(zero.fd, VIDIOC_QUERYCAP, &capability) < 0 && close(zero.fd) == 0;
 
-	before_constructors = worked ? WORKED : BROKE;
+	if (argc != 2 || strcmp(argv[1], "--before-constructors") != 0)
+		return;
+	zero.fd = MUST(open("/dev/zero", O_RDONLY));
+	MUST(munmap(mmap(NULL, 1, PROT_READ, MAP_PRIVATE, zero.fd, 0), 1));
+	CHECK_EQ(poll(&zero, 1, 0), 1);
+	CHECK(read(zero.fd, &byte, 1) == 1 && byte == 0);
+	CHECK_FAILS(ioctl(zero.fd, VIDIOC_QUERYCAP, &capability), ENOTTY);
+	MUST(close(zero.fd));
+	_exit(PASSED);
 }
 
-#ifndef __SANITIZE_THREAD__
-__attribute__((section(".preinit_array")))
-#endif
-__attribute__((used)) static void (*const early)(void) = use_libc_early;
+__attribute__((used, section(".preinit_array"))) static void (*early)(int,
+								      char **) = use_libc_early;
 
 TEST(libc_works_before_constructors, QUICK)
 {
-	if (before_constructors == NOT_RUN)
-		skip("this build runs nothing before constructors");
-	CHECK_EQ(before_constructors, WORKED);
+#ifdef __GLIBC__
+	execute_self("--before-constructors");
+#else
+	skip("only glibc runs a program's code before constructors");
+#endif
 }
 
 TEST(other_descriptors_keep_their_results, QUICK)

@@ -200,7 +200,7 @@ TEST(point_12_cache_hints_survive_where_the_driver_takes_them, EACH_MEMORY)
 		 offered && stream.memory == V4L2_MEMORY_MMAP ? CACHE_HINTS : 0);
 }
 
-TEST(point_14_buffer_type_streams, EACH_MEMORY)
+TEST(point_14_buffer_type_streams, EACH_MEMORY | QUICK)
 {
 	struct stream stream = stream_running();
 

@@ -5,15 +5,6 @@
 
 #include "../support/suite.h"
 
-/* An emulator may be unable to execute its own kind of program. */
-static _Noreturn void execute_self(const char *option)
-{
-	execl(subject.program, subject.program, option, (char *)NULL);
-	if (errno == ENOEXEC)
-		skip("this machine cannot execute the program without an emulator");
-	FAIL("exec: %s", strerror(errno));
-}
-
 TEST(inherited_across_exec, QUICK)
 {
 	char option[32];

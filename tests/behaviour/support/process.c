@@ -85,6 +85,14 @@ void child_finish(pid_t pid)
 	CHECK_EQ(WEXITSTATUS(status), PASSED);
 }
 
+void execute_self(const char *option)
+{
+	execl(subject.program, subject.program, option, (char *)NULL);
+	if (errno == ENOEXEC)
+		skip("this machine cannot execute the program without an emulator");
+	FAIL("exec: %s", strerror(errno));
+}
+
 void on_signal(int number, void (*handler)(int), int flags)
 {
 	struct sigaction action = { .sa_handler = handler, .sa_flags = flags };

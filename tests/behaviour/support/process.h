@@ -36,6 +36,9 @@ int call_interrupt(struct call *call);
 /* Fails or skips if the child did. */
 void child_finish(pid_t pid);
 
+/* Skips the case under an emulator that cannot execute its own kind of program. */
+_Noreturn void execute_self(const char *option);
+
 void on_signal(int number, void (*handler)(int), int flags);
 
 /* Installs a handler for SIGUSR1 that only counts. */

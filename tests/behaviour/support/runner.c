@@ -173,24 +173,30 @@ static bool is_chosen(const char *name, char *const *patterns)
 	return asked_for || !any_asked_for;
 }
 
-static bool skipped_by_list(const char *name, const struct selection *selection)
+static bool skipped_by_file(const char *path, const char *label, const char *name)
 {
-	FILE *file = selection->skips ? fopen(selection->skips, "r") : NULL;
+	FILE *file = fopen(path, "r");
 	char line[256], pattern[sizeof(line)], reason[sizeof(line)];
 	bool listed = false;
 
-	if (!selection->skips)
-		return false;
 	if (!file) {
-		perror(selection->skips);
+		perror(path);
 		exit(FAILED);
 	}
 	while (!listed && fgets(line, sizeof(line), file))
 		listed = sscanf(line, "%s %[^\n]", pattern, reason) == 2 && matches(pattern, name);
 	fclose(file);
 	if (listed)
-		printf("ok - %s%s # SKIP %s\n", selection->label, name, reason);
+		printf("ok - %s%s # SKIP %s\n", label, name, reason);
 	return listed;
+}
+
+static bool skipped_by_list(const char *name, const struct selection *selection)
+{
+	for (const char *const *path = selection->skips; *path; path++)
+		if (skipped_by_file(*path, selection->label, name))
+			return true;
+	return false;
 }
 
 /* FILE/TEST[/ROW][/MEMORY] */

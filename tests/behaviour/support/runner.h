@@ -7,7 +7,7 @@
 struct selection {
 	const char *label;     /* put before each name */
 	char *const *patterns; /* ends with NULL; one that starts with '!' leaves cases out */
-	const char *skips;     /* a file whose lines hold a pattern and a reason, or NULL */
+	const char *skips[4];  /* files whose lines hold a pattern and a reason; ends with NULL */
 	bool quick;
 	bool list_only;
 };

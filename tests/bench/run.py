@@ -20,6 +20,7 @@ SHIM = "./libv4l2-shim.so"
 SIM = "./libv4l2-sim.so"
 LIBV4L = next(iter(glob.glob(f"/usr/lib*/{platform.machine()}-*/libv4l/v4l2convert.so")), "")
 FULL_HD = "size=1920x1080:dma"
+EIGHT_K = "7680x4318"  # at 4320 rows the luma ends on a page boundary, and nothing is copied
 MIB = 1 << 20
 FLAT = 1.25  # the growth, at ten times the load, that still counts as flat
 
@@ -151,11 +152,11 @@ def start(bench: Bench) -> None:
 OWN_METHODS = {"read": "read", "userptr": "userptr", "mplane": "mmap"}
 
 
-def three_ways(bench: Bench, arguments: str, devices: str, method: str) -> Samples:
+def three_ways(bench: Bench, arguments: str, devices: str, method: str, shown: str = "") -> Samples:
     return bench.alternate(
         none=Run(f"{arguments} method={method}", devices),
-        shim=Run(arguments, devices, SHIM),
-        libv4l=Run(arguments, devices, LIBV4L),
+        shim=Run(f"{arguments} {shown}", devices, SHIM),
+        libv4l=Run(f"{arguments} {shown}", devices, LIBV4L),
     )
 
 
@@ -211,7 +212,8 @@ CONVERSIONS = [
 def conversion(bench: Bench) -> None:
     table(
         "Conversion at 1080p",
-        *("Formats", "libyuv", "Shim", "At most 1.15x libyuv", "libv4l", "At least 6x as fast"),
+        *("Formats", "libyuv", "Shim", "At most 1.15x libyuv", "libv4l"),
+        *("Shim, at least 6x as fast", "libyuv alone"),
     )
     for source, target, function in CONVERSIONS:
         devices = f"mmap:fmt={source}:{FULL_HD}:fps=0"
@@ -228,6 +230,7 @@ def conversion(bench: Bench) -> None:
             bench.at_most(paired(got["shim"], got["libyuv"]), 1.15),
             if_it_works(got["libv4l"], micros),
             bench.judge(f"{speed:.1f}x", speed >= 6) if speed else "not measured",
+            if_it_works(got["libv4l"], lambda s: f"{paired(s, got['libyuv']):.1f}x"),
         )
 
 
@@ -237,7 +240,8 @@ def latency(bench: Bench) -> None:
 
     table("From arrival to DQBUF at 1080p: median, p99", "Device", "Own method", "Shim", "libv4l")
     for device, method in (OWN_METHODS | {"nv12m": "mmap"}).items():
-        got = three_ways(bench, "frames frames=101", f"{device}:{FULL_HD}:fps=250:stamp", method)
+        devices, shown = f"{device}:{FULL_HD}:fps=250:stamp", "format=NV12" * (device == "nv12m")
+        got = three_ways(bench, "frames frames=101", devices, method, shown)
         row(device, show(got["none"]), show(got["shim"]), if_it_works(got["libv4l"], show))
 
 
@@ -290,7 +294,7 @@ def scale(bench: Bench) -> None:
     one = against_memcpy("1920x1080", 300)
     compare("USERPTR frame, 1 and 16 devices", against_own_method(1), against_own_method(16))
     compare("NV12M against memcpy, 1 and 16 devices", one, against_memcpy("1920x1080", 16, 16))
-    compare("NV12M against memcpy, 1080p and 8K", one, against_memcpy("7680x4320", 12))
+    compare("NV12M against memcpy, 1080p and 8K", one, against_memcpy(EIGHT_K, 12))
     compare("poll, 1,000 and 10,000 descriptors", against_plain_poll(1000), against_plain_poll(10000))
 
 

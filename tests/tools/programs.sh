@@ -94,8 +94,10 @@ test_a_static_program() {
 }
 
 test_a_static_programs_children_are_still_reached() {
-	need "$doctor" busybox
-	run 0 "$shim" busybox env "$(type -P cat)" /proc/self/maps
+	need "$doctor" cc
+	cc -static "$fixtures/starter.c" -o starter || skip 'cc -static does not work'
+	run 0 "$shim" ./starter cat /proc/self/maps
+	contains "$err" 'statically linked'
 	contains "$out" libv4l2-shim.so
 }
 

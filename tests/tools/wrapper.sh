@@ -171,9 +171,9 @@ test_works_without_the_doctor_and_with_a_space_in_its_path() {
 }
 
 test_runs_in_other_shells() {
-	need busybox
-	local shell
-	for shell in 'bash --posix' 'busybox sh'; do
+	local shell shells=('bash --posix')
+	! command -v busybox || shells+=('busybox sh')
+	for shell in "${shells[@]}"; do
 		# shellcheck disable=SC2086 # a command and its argument
 		run 0 $shell "$shim" --trace=log "$(type -P printenv)" LD_PRELOAD V4L2_SHIM_TRACE
 		same "$out" "$library"$'\n'"$PWD/log"

@@ -89,7 +89,7 @@ lesser_node() {
 newer_kernel_node() {
 	case $name in
 	dmabuf | dmabuf-out) suite plain host '' "${contract[@]}" flow readwrite ;;
-	*) suite allocation host '' 'allocation/expbuf_*' 'allocation/remove_*' 'flow/frames_*' ;;
+	*) suite allocation host '' allocation/{capabilities,expbuf,remove}_\* 'flow/frames_*' ;;
 	esac
 }
 

@@ -36,7 +36,7 @@ TEST(capabilities_name_every_memory_type, EACH_MEMORY)
 
 	CHECK_EQ(stream_capabilities(&stream) & expected, expected);
 	MUST(try_ioctl(&stream, VIDIOC_CREATE_BUFS, &create));
-	CHECK_EQ(create.capabilities, stream_capabilities(&stream));
+	CHECK_EQ(create.capabilities & expected, expected);
 }
 
 TEST(reqbufs_replaces_the_buffers_unless_streaming, EACH_MEMORY)

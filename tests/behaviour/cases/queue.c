@@ -57,7 +57,7 @@ TEST(point_01_querybuf_describes_the_memory, EACH_MEMORY | QUICK)
 TEST(point_01_offsets_are_distinct_and_lasting, QUICK)
 {
 	struct stream stream = stream_allocated();
-	uint32_t offsets[MAX_BUFFERS];
+	uint32_t offsets[MAX_BUFFERS] = { 0 };
 
 	for (uint32_t index = 0; index < stream.count; index++) {
 		offsets[index] = query(&stream, index).planes[0].m.mem_offset;

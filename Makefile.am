@@ -19,6 +19,8 @@ include src/library.am
 include src/wrapper/wrapper.am
 include src/doctor/doctor.am
 
+include examples/examples.am
+
 include tests/unit/unit.am
 include tests/pixels/pixels.am
 include tests/sim/sim.am

@@ -1,0 +1,214 @@
+/*
+ * Moves frames by every program method through every kind of device, checks their bytes, and
+ * counts the copies. The expected counts are the tables in docs/buffers.md.
+ */
+#include <stdio.h>
+#include <string.h>
+
+#include "camera.h"
+
+#define FRAMES 6
+#define BY_FILE 0
+
+struct column {
+	const char *device;
+	uint32_t fourcc;
+	uint32_t width;
+	uint32_t height;
+	enum planes_api planes;
+};
+
+static const struct {
+	const char *name;
+	uint32_t memory;
+} programs[] = {
+	{ "read() or write()", BY_FILE },
+	{ "MMAP", V4L2_MEMORY_MMAP },
+	{ "USERPTR", V4L2_MEMORY_USERPTR },
+	{ "DMABUF", V4L2_MEMORY_DMABUF },
+};
+
+static void capture(struct camera *camera, uint32_t memory, const uint8_t *expected)
+{
+	const size_t size = camera_frame_size(camera);
+	uint8_t *frame = malloc(size);
+
+	if (memory != BY_FILE)
+		camera_start(camera, memory);
+	for (int i = 0; i < FRAMES; i++) {
+		if (memory == BY_FILE) {
+			cr_assert_eq(camera_read(camera, frame, size), (ssize_t)size);
+			cr_assert(!expected || !memcmp(frame, expected, size));
+			continue;
+		}
+
+		const struct buffer buffer = camera_dequeue(camera);
+
+		cr_assert_eq(buffer.planes[0].bytesused, layout_payload(&camera->layout, 0));
+		if (expected)
+			assert_frame(camera, buffer.head.index, expected);
+		for (uint32_t j = 0; j < buffer.plane_count; j++)
+			memset(camera->data[buffer.head.index][j], 0, buffer.planes[j].bytesused);
+		camera_queue(camera, buffer.head.index);
+	}
+	free(frame);
+}
+
+static void send(struct camera *camera, uint32_t memory, const uint8_t *frame)
+{
+	const size_t size = camera_frame_size(camera);
+
+	if (memory != BY_FILE) {
+		camera_allocate(camera, memory);
+		cr_assert_eq(camera_switch(camera, VIDIOC_STREAMON), 0);
+	}
+	for (uint32_t i = 0; i < FRAMES; i++) {
+		if (memory == BY_FILE) {
+			cr_assert_eq(camera_write(camera, frame, size), (ssize_t)size);
+			continue;
+		}
+
+		const uint32_t index = i < CAMERA_BUFFERS ? i : camera_dequeue(camera).head.index;
+		const uint8_t *from = frame;
+
+		for (uint32_t j = 0; j < camera->layout.planes;
+		     from += camera->layout.plane_size[j++])
+			memcpy(camera->data[index][j], from, camera->layout.plane_size[j]);
+		camera_queue(camera, index);
+	}
+}
+
+static void assert_arrived(FILE *sink, const uint8_t *expected, size_t size)
+{
+	uint8_t *arrived = malloc(size);
+
+	cr_assert_eq(fread(arrived, 1, size, sink), size);
+	cr_assert_eq(memcmp(arrived, expected, size), 0);
+	free(arrived);
+}
+
+/* Frames' worth of bytes copied for each frame. */
+static double count_copies(const struct column *column, uint32_t memory, enum direction direction)
+{
+	const struct pixel_format *format = format_find(column->fourcc);
+	uint8_t *frame = reference_frame(format->planes > 1 ? format->twin : format->fourcc,
+					 column->width, column->height);
+	FILE *sink = tmpfile();
+	char device[200];
+
+	snprintf(device, sizeof(device), "%s:texture:any-size:heap:sink=/proc/self/fd/%d%s",
+		 column->device, fileno(sink), direction == OUTPUT ? ":output" : "");
+
+	struct camera *camera = camera_open(device, &(struct settings){ .planes = column->planes });
+
+	camera_format(camera, VIDIOC_S_FMT, column->fourcc, column->width, column->height, 0);
+	cr_assert_eq(camera->layout.fourcc, column->fourcc);
+
+	const size_t size = camera_frame_size(camera);
+	const bool converted =
+		strstr(column->device, "fmt=") && column->fourcc == V4L2_PIX_FMT_BGR24;
+
+	if (direction == CAPTURE)
+		capture(camera, memory, converted ? NULL : frame);
+	else
+		send(camera, memory, frame);
+
+	const double copies = (double)camera->device.bytes_copied / FRAMES / (double)size;
+
+	camera_close(camera);
+	if (direction == OUTPUT && !strstr(device, "pad="))
+		assert_arrived(sink, frame, size);
+	fclose(sink);
+	free(frame);
+	return copies;
+}
+
+static void assert_documented(const char *heading, const char *row)
+{
+	static char manual[16384];
+	FILE *file = fopen(SOURCE_DIRECTORY "/docs/buffers.md", "r");
+
+	cr_assert(file);
+	manual[fread(manual, 1, sizeof(manual) - 1, file)] = '\0';
+	fclose(file);
+
+	char *section = strstr(manual, heading);
+
+	cr_assert(section, "no section %s", heading);
+	*strstr(section, "\n#") = '\0';
+	cr_expect(strstr(section, row), "%s lacks the row %s", heading, row);
+}
+
+static void append_cell(char *row, size_t size, double copies)
+{
+	snprintf(row + strlen(row), size - strlen(row), " %.1g |", copies);
+}
+
+Test(copies, program_method_by_device_method, .timeout = 120)
+{
+	static const char *const devices[] = { "read", "mmap", "userptr", "dmabuf" };
+
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
+		for (size_t i = 0; i < COUNT_OF(programs); i++) {
+			char row[100];
+
+			snprintf(row, sizeof(row), "| %s |", programs[i].name);
+			for (size_t j = 0; j < COUNT_OF(devices); j++) {
+				const struct column column = { devices[j], V4L2_PIX_FMT_YUYV, 320,
+							       180, PLANES_SINGLE };
+
+				append_cell(row, sizeof(row),
+					    count_copies(&column, programs[i].memory, direction));
+			}
+			assert_documented("## Copies by method", row);
+		}
+}
+
+static void assert_layout_row(const char *name, const struct column *column, bool has_output)
+{
+	for (enum direction direction = CAPTURE; direction < (has_output ? DIRECTIONS : OUTPUT);
+	     direction++) {
+		char row[200];
+
+		snprintf(row, sizeof(row), "| %s |", name);
+		for (size_t i = 0; i < COUNT_OF(programs); i++)
+			append_cell(row, sizeof(row),
+				    count_copies(column, programs[i].memory, direction));
+		assert_documented("## Copies by layout", row);
+	}
+}
+
+Test(copies, by_layout, .timeout = 300)
+{
+	static const struct {
+		const char *name;
+		struct column column;
+		bool has_output;
+	} rows[] = {
+		{ "one plane, multi-planar API",
+		  { "multi:mmap:userptr:dmabuf", V4L2_PIX_FMT_NV12, 640, 360, PLANES_SINGLE },
+		  true },
+		{ "NV12M, driver has USERPTR",
+		  { "multi:mmap:userptr:fmt=NM12", V4L2_PIX_FMT_NV12, 640, 360, PLANES_SINGLE },
+		  true },
+		{ "NV12M, MMAP only, luma in whole pages",
+		  { "multi:mmap:fmt=NM12", V4L2_PIX_FMT_NV12, 512, 256, PLANES_SINGLE },
+		  true },
+		{ "NV12M, MMAP only, other sizes",
+		  { "multi:mmap:fmt=NM12", V4L2_PIX_FMT_NV12, 1920, 1080, PLANES_SINGLE },
+		  true },
+		{ "NV12M with padded rows",
+		  { "multi:mmap:fmt=NM12:pad=64:offset=128", V4L2_PIX_FMT_NV12, 640, 360,
+		    PLANES_SINGLE },
+		  true },
+		{ "NV12 shown as NV12M, MMAP only",
+		  { "mmap:fmt=NV12", V4L2_PIX_FMT_NV12M, 1920, 1080, PLANES_MULTI },
+		  true },
+		{ "padded NV12M converted to BGR24",
+		  { "multi:mmap:fmt=NM12:pad=64", V4L2_PIX_FMT_BGR24, 640, 360, PLANES_SINGLE },
+		  false },
+	};
+
+	for (size_t i = 0; i < COUNT_OF(rows); i++)
+		assert_layout_row(rows[i].name, &rows[i].column, rows[i].has_output);
+}

@@ -1,16 +1,16 @@
 #include "core/bell.h"
 
-#include <stdlib.h>
 #include <sys/eventfd.h>
 
+#include "core/heap.h"
 #include "core/next.h"
 
 static struct bell *add_bell(struct device *device)
 {
-	struct bell *bell = calloc(1, sizeof(*bell));
+	struct bell *bell = heap_take(sizeof(*bell));
 
 	if (!bell || own_take(&bell->fd, or_errno(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)))) {
-		free(bell);
+		heap_give_back(bell);
 		return NULL;
 	}
 	bell->next = device->bells;
@@ -31,8 +31,20 @@ struct bell *bell_borrow(struct device *device)
 	return bell;
 }
 
+struct bell *bell_borrow_for_call(struct device *device)
+{
+	struct bell *bell = bell_borrow(device);
+
+	if (bell) {
+		bell->for_call = true;
+		bell->thread = pthread_self();
+	}
+	return bell;
+}
+
 void bell_return(struct bell *bell)
 {
+	bell->for_call = false;
 	bell->borrowed = false;
 	bell->listening = false;
 }
@@ -59,6 +71,13 @@ void bells_ring_listening(struct device *device)
 			bell_ring(bell);
 }
 
+void bells_abandon(struct device *device)
+{
+	for (struct bell *bell = device->bells; bell; bell = bell->next)
+		if (bell->for_call && pthread_equal(bell->thread, pthread_self()))
+			bell_return(bell);
+}
+
 void bells_free_idle(struct device *device)
 {
 	for (struct bell **link = &device->bells; *link;) {
@@ -70,7 +89,7 @@ void bells_free_idle(struct device *device)
 		}
 		*link = bell->next;
 		own_close(&bell->fd);
-		free(bell);
+		heap_give_back(bell);
 	}
 }
 

@@ -45,8 +45,12 @@ void *descriptor_object(int fd, enum descriptor_kind kind);
 int descriptor_set(int fd, enum descriptor_kind kind, void *object);
 void descriptor_clear(int fd);
 
-/* The lowest number from `first` on that is not DESCRIPTOR_OTHER, or -1. */
-int descriptor_next(unsigned first);
+/* The lowest number in the range that is not DESCRIPTOR_OTHER, or -1. */
+int descriptor_next(unsigned first, unsigned last);
+
+#define FOR_EACH_TRACKED(fd, first, last)                                                          \
+	for (int fd = descriptor_next(first, last); (fd) >= 0;                                     \
+	     (fd) = descriptor_next((unsigned)(fd) + 1, last))
 
 /* Whether both descriptors refer to one open file, as after dup(). */
 bool same_open_file(int a, int b);

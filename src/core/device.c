@@ -3,12 +3,12 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
 #include "core/futex.h"
+#include "core/heap.h"
 #include "core/node.h"
 #include "core/pump.h"
 
@@ -67,7 +67,8 @@ void device_shut_down(struct device *device)
 	for (struct layer *layer = device->top; layer; layer = layer->below)
 		if (layer->ops->destroy)
 			layer->ops->destroy(layer);
-	device_changed(device);
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
+		device_wake(device, device->sleeper[direction].queue);
 }
 
 void device_destroy(struct device *device)
@@ -77,7 +78,7 @@ void device_destroy(struct device *device)
 		struct layer *layer = device->top;
 
 		device->top = layer->below;
-		free(layer);
+		heap_give_back(layer);
 	}
 	bells_free_all(device);
 	lock_destroy(&device->lock);
@@ -87,11 +88,21 @@ void device_forked(struct device *device)
 {
 	lock_init(&device->lock);
 	device->inherited = true;
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
+		device->sleeper[direction].queue = NULL;
 	pumps_forked(device);
 	bells_free_idle(device);
 	for (struct layer *layer = device->top; layer && !device->closed; layer = layer->below)
 		if (layer->ops->forked)
 			layer->ops->forked(layer);
+}
+
+void device_renewed(struct device *device)
+{
+	device->shared = false;
+	for (struct layer *layer = device->top; layer; layer = layer->below)
+		if (layer->ops->renewed)
+			layer->ops->renewed(layer);
 }
 
 bool device_nonblocking(const struct device *device)
@@ -126,7 +137,7 @@ short device_poll_driver(const struct device *device, const struct readiness *re
 {
 	struct pollfd driver = { .fd = own_number(&device->file), .events = readiness->asked };
 
-	if (readiness_needs_driver(readiness))
+	if (!readiness->spare_driver)
 		next_poll(&driver, 1, 0);
 	return driver.revents;
 }
@@ -141,23 +152,57 @@ short device_poll_now(struct layer *layer, short events)
 
 void device_changed(struct device *device)
 {
-	atomic_fetch_add(&device->changes, 1);
-	if (device->sleepers)
-		futex(&device->changes, FUTEX_OPERATION_WAKE, INT_MAX, NULL, 0);
 	bells_ring_listening(device);
 }
 
-/* A futex, unlike poll(), is restarted under SA_RESTART and interrupted otherwise. */
-int device_sleep(struct device *device)
+void device_wake(struct device *device, const void *queue)
 {
-	const unsigned seen = atomic_load(&device->changes);
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
+		struct sleeper *sleeper = &device->sleeper[direction];
 
-	device->sleepers++;
+		if (!sleeper->queue || sleeper->queue != queue)
+			continue;
+		sleeper->queue = NULL;
+		atomic_fetch_add(&sleeper->wakings, 1);
+		futex(&sleeper->wakings, FUTEX_OPERATION_WAKE, INT_MAX, NULL, 0);
+	}
+	device_changed(device);
+}
+
+static bool is_me(const struct sleeper *sleeper)
+{
+	return sleeper->queue && pthread_equal(sleeper->thread, pthread_self());
+}
+
+/* A futex, unlike poll(), is restarted under SA_RESTART and interrupted otherwise. */
+int device_sleep(struct device *device, enum direction direction, const void *queue)
+{
+	struct sleeper *sleeper = &device->sleeper[direction];
+	const unsigned seen = atomic_load(&sleeper->wakings);
+
+	/* A thread finds itself here after jumping out of a signal handler. */
+	if (sleeper->queue && !is_me(sleeper))
+		return refuse(EBUSY, "another thread is waiting for a buffer");
+	if (device_nonblocking(device))
+		return -EAGAIN;
+	sleeper->queue = queue;
+	sleeper->thread = pthread_self();
+
 	struct visit *visit = device_step_out(device);
-	const int result = futex(&device->changes, FUTEX_OPERATION_WAIT, seen, NULL, 0);
+	const int result = futex(&sleeper->wakings, FUTEX_OPERATION_WAIT, seen, NULL, 0);
+
 	device_step_in(device, visit);
-	device->sleepers--;
+	if (is_me(sleeper))
+		sleeper->queue = NULL;
 	return result == -EINTR ? -EINTR : 0;
+}
+
+void device_abandon(struct device *device)
+{
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
+		if (is_me(&device->sleeper[direction]))
+			device->sleeper[direction].queue = NULL;
+	bells_abandon(device);
 }
 
 struct visit *device_step_out(struct device *device)

@@ -14,6 +14,13 @@ struct bell;
 struct node;
 struct pump;
 
+/* A thread that is blocked in DQBUF on an emulated queue. */
+struct sleeper {
+	const void *queue; /* NULL if there is none */
+	pthread_t thread;
+	atomic_uint wakings; /* a futex */
+};
+
 struct device {
 	struct layer *top;
 	struct own_fd file; /* a duplicate, since the program may close any one of its own */
@@ -28,12 +35,11 @@ struct device {
 	uint64_t bytes_copied; /* of frames, by the processor, in this library */
 
 	struct lock lock;
-	atomic_uint changes; /* a futex */
-	unsigned sleepers;
+	struct sleeper sleeper[DIRECTIONS];
 	struct bell *bells;
 	struct pump *pumps;
 
-	/* Closes the open file and opens it again behind all of the program's descriptors. */
+	/* Closes the open file, and opens it again behind all of the program's descriptors. */
 	int (*renew)(struct device *device);
 };
 
@@ -45,17 +51,14 @@ void device_destroy(struct device *device);
 void device_shut_down(struct device *device);
 void device_forked(struct device *device);
 
+/* Tells the layers that the open file is a new one. */
+void device_renewed(struct device *device);
+
 /* Whether the program's file has O_NONBLOCK at this moment. */
 bool device_nonblocking(const struct device *device);
 
 /* Opens the device anew. Returns the descriptor, close-on-exec, or a negative errno. */
 int device_reopen(const struct device *device, int flags);
-
-/* Whether the driver itself must be polled for what the layers have left open. */
-static inline bool readiness_needs_driver(const struct readiness *readiness)
-{
-	return readiness->asked || !readiness->emulated;
-}
 
 /* What the driver reports now for the events that the layers have left open. */
 short device_poll_driver(const struct device *device, const struct readiness *readiness);
@@ -63,11 +66,21 @@ short device_poll_driver(const struct device *device, const struct readiness *re
 /* What poll() would report now, from `layer` downward. */
 short device_poll_now(struct layer *layer, short events);
 
-/* Wakes every thread that waits for the state of an emulated queue. */
+/* Has every poll and every pump that listens look at the emulated queues again. */
 void device_changed(struct device *device);
 
-/* Sleeps until device_changed(). Returns 0, or -EINTR where a driver's ioctl would. */
-int device_sleep(struct device *device);
+/*
+ * The same, and wakes a DQBUF on this queue. Only for a change that ends its wait: a signal that
+ * came during a needless waking would not interrupt it.
+ */
+void device_wake(struct device *device, const void *queue);
+
+/* For a DQBUF that found nothing. Returns 0 to look again, or the errno that a driver would give.
+ */
+int device_sleep(struct device *device, enum direction direction, const void *queue);
+
+/* This thread ends, perhaps in the middle of a wait. */
+void device_abandon(struct device *device);
 
 /* Bracket a call that may sleep. A visit that names no descriptor keeps the lock. */
 struct visit *device_step_out(struct device *device);

@@ -1,16 +1,16 @@
 #include "core/layer.h"
 
-#include <stdlib.h>
 #include <sys/mman.h>
 
 #include "core/device.h"
+#include "core/heap.h"
 #include "core/next.h"
 
 static PER_THREAD const char *refusal;
 
 void *layer_push(struct device *device, const struct layer_ops *ops, size_t size)
 {
-	struct layer *layer = calloc(1, size);
+	struct layer *layer = heap_take(size);
 
 	if (layer) {
 		*layer = (struct layer){ .ops = ops, .below = device->top, .device = device };

@@ -31,6 +31,7 @@ struct readiness {
 	short asked;   /* the events still open for the layers beneath, and in the end the driver */
 	short ready;   /* the events that layers have found to hold */
 	bool emulated; /* a layer has answered, so device_changed() must wake the waiter */
+	bool spare_driver; /* polling the program's file would start a capture on it */
 };
 
 struct ioctl_handler {
@@ -48,10 +49,12 @@ struct layer_ops {
 	int (*mmap)(struct layer *layer, struct map_request *map);
 	void (*poll)(struct layer *layer, struct readiness *readiness);
 
-	/* The next three reach every layer in turn, and are never forwarded. */
+	/* The rest reach every layer in turn, and are never forwarded. */
 
 	/* In a new child: drops what would disturb the parent. Other threads are gone. */
 	void (*forked)(struct layer *layer);
+	/* The open file has been closed and opened again. */
+	void (*renewed)(struct layer *layer);
 	/* The last close. The layers beneath still work. */
 	void (*closing)(struct layer *layer);
 	/* The driver's file is closed. Frees what the layer holds, but not the layer itself. */

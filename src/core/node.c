@@ -59,8 +59,7 @@ void node_set_view(struct node *node, enum direction direction, const struct vie
 	pthread_mutex_unlock(&nodes_mutex);
 }
 
-/* Returns the lock type that the kernel answers with; F_UNLCK where it has no such locks. */
-static int owner_lock(const struct device *device, int command, short type)
+static struct flock owner_lock(const struct device *device, int command, short type)
 {
 	struct flock lock = {
 		.l_type = type,
@@ -70,8 +69,16 @@ static int owner_lock(const struct device *device, int command, short type)
 	};
 
 	if (next_fcntl(own_number(&device->file), command, (intptr_t)&lock) < 0)
-		return F_UNLCK;
-	return lock.l_type;
+		lock.l_type = F_UNLCK;
+	return lock;
+}
+
+/* A program's own lock on the whole device covers the byte too. */
+static bool locked_by_other(const struct device *device)
+{
+	const struct flock found = owner_lock(device, F_OFD_GETLK, F_WRLCK);
+
+	return found.l_type != F_UNLCK && found.l_len == 1;
 }
 
 bool node_claimed_by_other(const struct device *device)
@@ -80,7 +87,7 @@ bool node_claimed_by_other(const struct device *device)
 
 	if (owner)
 		return owner != (uintptr_t)device;
-	return owner_lock(device, F_OFD_GETLK, F_WRLCK) != F_UNLCK;
+	return locked_by_other(device);
 }
 
 int node_claim(struct device *device)
@@ -92,7 +99,7 @@ int node_claim(struct device *device)
 		return refuse(EBUSY, "another open file owns the queue");
 
 	owner_lock(device, F_OFD_SETLK, device->access_mode == O_WRONLY ? F_WRLCK : F_RDLCK);
-	if (owner_lock(device, F_OFD_GETLK, F_WRLCK) == F_UNLCK)
+	if (!locked_by_other(device))
 		return 0;
 	node_release(device);
 	return refuse(EBUSY, "another process owns the queue");

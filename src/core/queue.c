@@ -1,9 +1,9 @@
 #include "core/queue.h"
 
 #include <poll.h>
-#include <stdlib.h>
 
-#include "core/device.h"
+#include "core/heap.h"
+#include "core/layer.h"
 
 /* What a program says of a frame that it sends. On capture these are the device's to set. */
 #define FRAME_FLAGS                                                                                \
@@ -27,7 +27,7 @@ int queue_add(struct queue *queue, const struct buffer *buffer)
 	if (index >= MAX_BUFFERS || queue->entries[index])
 		return -ENOMEM;
 
-	struct queue_entry *entry = calloc(1, sizeof(*entry));
+	struct queue_entry *entry = heap_take(sizeof(*entry));
 
 	if (!entry)
 		return -ENOMEM;
@@ -46,7 +46,7 @@ void queue_remove(struct queue *queue, uint32_t index)
 {
 	if (!queue_entry(queue, index))
 		return;
-	free(queue->entries[index]);
+	heap_give_back(queue->entries[index]);
 	queue->entries[index] = NULL;
 	queue->count--;
 	while (queue->end && !queue->entries[queue->end - 1])
@@ -256,7 +256,6 @@ void queue_stop(struct queue *queue)
 	queue->fed = false;
 	queue->drained = false;
 	queue->error = 0;
-	atomic_store(&queue->awaited, false);
 }
 
 short queue_poll(const struct queue *queue, short events)
@@ -270,31 +269,4 @@ short queue_poll(const struct queue *queue, short events)
 	if (!queue->streaming || queue->error || (!queue->fed && !is_output(queue)))
 		return POLLERR;
 	return queue->drained || queue_oldest(queue, BUFFER_DONE) ? (short)(events & ready) : 0;
-}
-
-void queue_forked(struct queue *queue)
-{
-	atomic_store(&queue->awaited, false);
-}
-
-static void stop_waiting(void *queue)
-{
-	atomic_store(&((struct queue *)queue)->awaited, false);
-}
-
-int queue_await(struct queue *queue, struct device *device)
-{
-	int result;
-
-	/* The same thread gets here twice only by jumping out of a signal handler. */
-	if (atomic_load(&queue->awaited) && !pthread_equal(queue->waiter, pthread_self()))
-		return refuse(EBUSY, "another thread is waiting for a buffer");
-	if (device_nonblocking(device))
-		return -EAGAIN;
-	atomic_store(&queue->awaited, true);
-	queue->waiter = pthread_self();
-	pthread_cleanup_push(stop_waiting, queue);
-	result = device_sleep(device);
-	pthread_cleanup_pop(true);
-	return result;
 }

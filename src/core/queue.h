@@ -8,9 +8,6 @@
 #ifndef SHIM_CORE_QUEUE_H
 #define SHIM_CORE_QUEUE_H
 
-#include <pthread.h>
-#include <stdatomic.h>
-
 #include "core/buffer.h"
 
 enum buffer_state {
@@ -40,8 +37,6 @@ struct queue {
 	bool fed;     /* a buffer has been queued since the last stop */
 	bool drained; /* nothing follows the buffers that are done */
 	int error;    /* an errno that has ended the stream */
-	atomic_bool awaited;
-	pthread_t waiter;
 };
 
 /* Adds the buffer at its index. The first sets the queue's type and memory. 0 or -ENOMEM. */
@@ -72,13 +67,5 @@ short queue_poll(const struct queue *queue, short events);
 /* The entry that has been in the state the longest, or NULL. */
 struct queue_entry *queue_oldest(const struct queue *queue, enum buffer_state state);
 void queue_move(struct queue *queue, struct queue_entry *entry, enum buffer_state state);
-
-struct device;
-
-/* Sleeps for a DQBUF that found nothing. Returns 0 to try again, or the errno to give. */
-int queue_await(struct queue *queue, struct device *device);
-
-/* A thread that was asleep stayed with the parent. */
-void queue_forked(struct queue *queue);
 
 #endif

@@ -9,14 +9,14 @@
 
 /* clang-format off */
 #define COMMON_SYMBOLS(X) \
-	X(open) X(openat) X(close) X(fclose) X(freopen) X(dup) X(dup2) X(dup3) X(fcntl) X(ioctl) \
+	X(open) X(openat) X(close) X(fopen) X(fclose) X(freopen) X(dup) X(dup2) X(dup3) X(fcntl) X(ioctl) \
 	X(read) X(write) X(readv) X(writev) X(mmap) X(munmap) X(mremap) X(syscall) \
 	X(poll) X(ppoll) X(select) X(pselect) X(epoll_ctl) X(epoll_wait) X(epoll_pwait)
 
 #ifdef __GLIBC__
 #define GLIBC_SYMBOLS(X) \
 	X(open64) X(openat64) X(__open_2) X(__open64_2) X(__openat_2) X(__openat64_2) X(freopen64) \
-	X(mmap64) X(__read_chk) X(__poll_chk) X(__ppoll_chk)
+	X(fopen64) X(mmap64) X(__read_chk) X(__poll_chk) X(__ppoll_chk)
 #else
 #define GLIBC_SYMBOLS(X)
 #endif

@@ -5,6 +5,7 @@
 #include "core/user.h"
 
 #include <string.h>
+#include <sys/auxv.h>
 #include <sys/mman.h>
 
 #include "core/futex.h"
@@ -15,6 +16,7 @@
 #endif
 
 #define FUTEX_ADD_ZERO (1U << 28)
+#define CALLERS_FRAMES (128U << 10)
 
 static bool word_accessible(uintptr_t address, bool write)
 {
@@ -30,8 +32,11 @@ static bool word_accessible(uintptr_t address, bool write)
 /* One call answers for many pages, but not on every kernel or for every kind of memory. */
 static bool pages_accessible(uintptr_t first, uintptr_t end, bool write)
 {
+	const int saved_errno = errno;
+
 	if (!madvise((void *)first, end - first, write ? MADV_POPULATE_WRITE : MADV_POPULATE_READ))
 		return true;
+	errno = saved_errno;
 	for (uintptr_t page = first; page < end; page += page_size())
 		if (!word_accessible(page, write))
 			return false;
@@ -64,6 +69,39 @@ bool user_readable(const void *address, size_t size)
 bool user_writable(void *address, size_t size)
 {
 	return accessible((uintptr_t)address, size, true);
+}
+
+struct range {
+	uintptr_t first;
+	uintptr_t end;
+};
+
+static bool contains(struct range range, uintptr_t first, size_t size)
+{
+	return first >= range.first && first <= range.end && size <= range.end - first;
+}
+
+bool user_likely_readable(const void *address, size_t size)
+{
+	static PER_THREAD struct range good[4];
+	static PER_THREAD unsigned oldest;
+	const uintptr_t first = (uintptr_t)address;
+	const uintptr_t frame = (uintptr_t)__builtin_frame_address(0);
+
+	if (contains((struct range){ frame, frame + CALLERS_FRAMES }, first, size))
+		return true;
+	for (size_t i = 0; i < COUNT_OF(good); i++)
+		if (contains(good[i], first, size))
+			return true;
+#ifdef __GLIBC__ /* musl's sbrk() is a system call */
+	if (contains((struct range){ getauxval(AT_PHDR), (uintptr_t)sbrk(0) }, first, size))
+		return true;
+#endif
+	if (!user_readable(address, size))
+		return false;
+	good[oldest++ % COUNT_OF(good)] =
+		(struct range){ page_floor(first), page_ceil(first + size) };
+	return true;
 }
 
 int user_read(void *to, const void *user, size_t size)

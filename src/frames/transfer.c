@@ -149,5 +149,14 @@ size_t transfer_shown_size(const struct transfer *transfer, uint32_t plane, size
 
 	if (transfer->relation != RELATION_SAME)
 		return layout_payload(shown, plane);
-	return shown->format ? LESSER(real_size, layout_payload(shown, plane)) : real_size;
+	return shown->format ? LESSER(real_size, shown->plane_size[plane]) : real_size;
+}
+
+size_t transfer_real_size(const struct transfer *transfer, uint32_t plane, size_t size)
+{
+	const struct layout *real = &transfer->layouts.real;
+
+	if (transfer->relation == RELATION_SAME)
+		return transfer_shown_size(transfer, plane, size);
+	return real->format ? LESSER(size, layout_payload(real, plane)) : size;
 }

@@ -67,4 +67,7 @@ bool transfer_accepts(const struct transfer *transfer, const struct image *real)
 /* A plane's bytesused for the program, where the driver's holds `real_size` bytes of image. */
 size_t transfer_shown_size(const struct transfer *transfer, uint32_t plane, size_t real_size);
 
+/* How many of `size` bytes in a plane of the driver's matter to the program. */
+size_t transfer_real_size(const struct transfer *transfer, uint32_t plane, size_t size);
+
 #endif

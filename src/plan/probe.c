@@ -107,7 +107,6 @@ static unsigned gap_if_missing(struct layer *driver, uint32_t request, enum gap 
 {
 	union {
 		struct v4l2_format format;
-		struct v4l2_streamparm parameters;
 		struct v4l2_input input;
 		struct v4l2_output output;
 		struct v4l2_frmivalenum interval;
@@ -118,15 +117,22 @@ static unsigned gap_if_missing(struct layer *driver, uint32_t request, enum gap 
 	return layer_ioctl(driver, request, &nothing) == -ENOTTY ? gap : 0;
 }
 
+/* A bridge has G_PARM, and gives ENOTTY only on finding that its sensor has not. */
+static unsigned parameters_gap(struct layer *driver, uint32_t type)
+{
+	struct v4l2_streamparm parameters = { .type = type };
+
+	return layer_ioctl(driver, VIDIOC_G_PARM, &parameters) == -ENOTTY ? GAP_PARAMETERS : 0;
+}
+
 /* A tuner's card scales to any size, so a list of one would mislead. */
-static unsigned camera_gaps(struct layer *driver)
+static unsigned size_gaps(struct layer *driver)
 {
 	v4l2_std_id standard = 0;
 
 	if (layer_ioctl(driver, VIDIOC_G_STD, &standard) >= 0 && standard)
-		return gap_if_missing(driver, VIDIOC_G_PARM, GAP_PARAMETERS);
-	return gap_if_missing(driver, VIDIOC_G_PARM, GAP_PARAMETERS) |
-	       gap_if_missing(driver, VIDIOC_ENUM_FRAMESIZES, GAP_SIZES) |
+		return 0;
+	return gap_if_missing(driver, VIDIOC_ENUM_FRAMESIZES, GAP_SIZES) |
 	       gap_if_missing(driver, VIDIOC_ENUM_FRAMEINTERVALS, GAP_INTERVALS);
 }
 
@@ -141,7 +147,9 @@ static unsigned find_gaps(struct layer *driver, const struct offer *offer)
 
 	if (offer->memory_to_memory)
 		return gaps;
-	return gaps | (captures ? camera_gaps(driver) : 0) |
+	return gaps |
+	       (captures ? parameters_gap(driver, offer->queue[CAPTURE].type) | size_gaps(driver)
+			 : 0) |
 	       gap_if_missing(driver, captures ? VIDIOC_ENUMINPUT : VIDIOC_ENUMOUTPUT, GAP_INPUTS);
 }
 

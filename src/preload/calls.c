@@ -10,6 +10,8 @@
 #include "layers/trace/trace.h"
 #include "preload/files.h"
 #include "preload/process.h"
+#include "preload/renew.h"
+#include "preload/watch.h"
 
 struct call {
 	int fd;
@@ -37,7 +39,8 @@ struct open_file *lock_known_file(int fd)
 	if (!file)
 		return NULL;
 	lock_take(&file->device.lock);
-	if (still_leads_there(fd, &file->device))
+	if (file->reopening ? same_open_file(own_number(&file->device.file), fd)
+			    : still_leads_there(fd, &file->device))
 		return file;
 	lock_release(&file->device.lock);
 	files_release(file);
@@ -56,23 +59,13 @@ static struct open_file *lock_file(const struct call *call)
 	return lock_known_file(call->fd);
 }
 
-/* A thread is cancelled only while it sleeps, with the device unlocked. */
-static void release_when_cancelled(void *file)
-{
-	struct visit visit;
-
-	visit_begin(&visit, -1);
-	files_release(file);
-	visit_end(&visit);
-}
-
 static long make_locked(struct open_file *file, const struct call *call)
 {
-	long result;
+	long result = file->reopening ? finish_renewal(file) : 0;
 
-	pthread_cleanup_push(release_when_cancelled, file);
-	result = call->make(&file->device, call);
-	pthread_cleanup_pop(false);
+	if (!result)
+		result = call->make(&file->device, call);
+	watches_settle(file);
 	lock_release(&file->device.lock);
 	files_release(file);
 	return result;

@@ -18,10 +18,14 @@ static inline bool is_device(int fd)
 	return descriptor_kind(fd) == DESCRIPTOR_DEVICE;
 }
 
-/* A device reveals itself by the first V4L2 request, so no open() has to be examined. */
+/*
+ * A device reveals itself by its first V4L2 request, so no open() has to be examined. The console's
+ * requests have the same letter, but no direction.
+ */
 static inline bool ioctl_may_be_ours(int fd, uint32_t request)
 {
-	return is_device(fd) || _IOC_TYPE(request) == 'V' || request == FENCE_INFO_REQUEST;
+	return is_device(fd) || (_IOC_TYPE(request) == 'V' && _IOC_DIR(request) != _IOC_NONE) ||
+	       request == FENCE_INFO_REQUEST;
 }
 
 /* During a visit: holds and locks the file of a known descriptor, if it is still that. Else NULL.

@@ -1,6 +1,7 @@
 /* Entry points that make descriptors. */
 #include <fcntl.h>
 #include <stdarg.h>
+#include <stdio.h>
 
 #include "preload/lifetime.h"
 
@@ -55,11 +56,27 @@ static bool takes_mode(int flags)
 		return after_fcntl(fd, command, REAL(name)(fd, command, arg));                     \
 	}
 
+#define FOPEN(name)                                                                                \
+	INTERPOSE(FILE *, name, const char *path, const char *mode)                                \
+	{                                                                                          \
+		const uint64_t began = before_open();                                              \
+		FILE *stream = REAL(name)(path, mode);                                             \
+		if (stream)                                                                        \
+			after_open(fileno_unlocked(stream), path, FLAGS_UNKNOWN, began);           \
+		return stream;                                                                     \
+	}
+
+/* On 32-bit machines, dlsym() of glibc before 2.36 finds an fopen() that makes obsolete streams. */
+#if !defined(__GLIBC__) || __SIZEOF_LONG__ > 4 || __GLIBC_MINOR__ >= 36
+FOPEN(fopen)
+#endif
+
 OPEN(open)
 OPENAT(openat)
 FCNTL(fcntl)
 
 #ifdef __GLIBC__
+FOPEN(fopen64)
 OPEN(open64)
 OPENAT(openat64)
 FORTIFIED_OPEN(__open_2)

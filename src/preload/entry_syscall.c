@@ -8,6 +8,15 @@
 #include "preload/waiting.h"
 #include "preload/watch.h"
 
+/* Calls this new have one number on nearly every architecture, and programs bring it themselves. */
+#ifdef SYS_epoll_pwait2
+#define NUMBER_OF_CLOSE_RANGE SYS_close_range
+#define NUMBER_OF_EPOLL_PWAIT2 SYS_epoll_pwait2
+#else
+#define NUMBER_OF_CLOSE_RANGE 436
+#define NUMBER_OF_EPOLL_PWAIT2 441
+#endif
+
 struct syscall {
 	long number;
 	long arg[6];
@@ -79,10 +88,9 @@ static long on_close(const struct syscall *call)
 	return result;
 }
 
-#ifdef SYS_close_range
 static int close_piece(unsigned first, unsigned last, int flags)
 {
-	return (int)next_syscall(SYS_close_range, (long)first, (long)last, flags, 0, 0, 0);
+	return (int)next_syscall(NUMBER_OF_CLOSE_RANGE, (long)first, (long)last, flags, 0, 0, 0);
 }
 
 static long on_close_range(const struct syscall *call)
@@ -90,7 +98,6 @@ static long on_close_range(const struct syscall *call)
 	return close_around_own((unsigned)call->arg[0], (unsigned)call->arg[1], (int)call->arg[2],
 				close_piece);
 }
-#endif
 
 static long on_dup(const struct syscall *call)
 {
@@ -147,18 +154,39 @@ static long on_poll(const struct syscall *call)
 }
 #endif
 
+static long on_ppoll(const struct syscall *call)
+{
+	struct pollfd *fds = (struct pollfd *)call->arg[0];
+	const nfds_t count = (nfds_t)call->arg[1];
+	struct wait wait = { .call = "ppoll", .mask = (const sigset_t *)call->arg[3] };
+
+	if (!polls_device(fds, count))
+		return pass_on(call);
+
+	const int result = read_timespec((const void *)call->arg[2], false, &wait.timeout);
+
+	return as_libc(result ? result : wait_for_program(fds, count, &wait));
+}
+
 /* Older libuv waits this way, and must not be given the library's own marks. */
 static long on_epoll_wait(const struct syscall *call)
 {
+	const bool takes_timespec = call->number == NUMBER_OF_EPOLL_PWAIT2;
+	const bool takes_mask = takes_timespec || call->number == SYS_epoll_pwait;
 	struct epoll_wait wait = {
 		.epoll = descriptor(call),
 		.events = (struct epoll_event *)call->arg[1],
 		.room = (int)call->arg[2],
-		.mask = call->number == SYS_epoll_pwait ? (const sigset_t *)call->arg[4] : NULL,
+		.mask = takes_mask ? (const sigset_t *)call->arg[4] : NULL,
 	};
 
 	begin_epoll_wait(&wait, from_milliseconds((int)call->arg[3]));
-	return end_epoll_wait(&wait, (int)pass_on(call));
+
+	const int result = (int)pass_on(call);
+
+	if (takes_timespec && result > 0)
+		wait.timeout = accepted_timespec((const void *)call->arg[3], true);
+	return end_epoll_wait(&wait, result);
 }
 
 static long on_epoll_ctl(const struct syscall *call)
@@ -186,18 +214,13 @@ static long on_epoll_ctl(const struct syscall *call)
 #define FCNTL_CALLS(X) X(SYS_fcntl, on_fcntl)
 #endif
 
-#ifdef SYS_close_range
-#define NEW_CALLS(X) X(SYS_close_range, on_close_range)
-#else
-#define NEW_CALLS(X)
-#endif
-
 #define HANDLED_CALLS(X) \
 	X(SYS_ioctl, on_ioctl) X(SYS_read, on_read_or_write) X(SYS_write, on_read_or_write) \
 	X(SYS_openat, on_open) X(SYS_close, on_close) X(SYS_dup, on_dup) X(SYS_dup3, on_dup) \
-	X(SYS_MMAP, on_mmap) X(SYS_munmap, on_munmap) \
+	X(SYS_MMAP, on_mmap) X(SYS_munmap, on_munmap) X(SYS_ppoll, on_ppoll) \
 	X(SYS_epoll_ctl, on_epoll_ctl) X(SYS_epoll_pwait, on_epoll_wait) \
-	OLD_CALLS(X) FCNTL_CALLS(X) NEW_CALLS(X)
+	X(NUMBER_OF_EPOLL_PWAIT2, on_epoll_wait) X(NUMBER_OF_CLOSE_RANGE, on_close_range) \
+	OLD_CALLS(X) FCNTL_CALLS(X)
 
 /* A switch, since the numbers are sparse and a call that is not among them must cost nothing. */
 #define DISPATCH(known, handler) \

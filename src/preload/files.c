@@ -1,17 +1,19 @@
 #include "preload/files.h"
 
-#include <stdlib.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
+#include "core/heap.h"
 #include "core/mappings.h"
 #include "core/next.h"
 #include "core/pump.h"
 #include "core/settings.h"
 #include "layers/trace/trace.h"
+#include "preload/holds.h"
 #include "preload/process.h"
 #include "preload/scan.h"
 #include "preload/stack.h"
+#include "preload/thread.h"
 #include "preload/watch.h"
 
 #define VIDEO_MAJOR 81
@@ -28,12 +30,6 @@ static pthread_mutex_t counts = PTHREAD_MUTEX_INITIALIZER;
 static struct open_file *files;
 
 atomic_uint files_answering_waits;
-
-/* The holds of this thread on the file that it held last. */
-static PER_THREAD struct {
-	const struct open_file *file;
-	unsigned count;
-} mine;
 
 static bool video_number(int fd, dev_t *number)
 {
@@ -70,7 +66,7 @@ static void bind_descriptor(int fd, struct open_file *file)
 
 static void bind_if_alias(int fd, void *file)
 {
-	if (descriptor_kind(fd) == DESCRIPTOR_OTHER && is_video_node(fd) && leads_to(fd, file))
+	if (descriptor_kind(fd) == DESCRIPTOR_OTHER && leads_to(fd, file))
 		bind_descriptor(fd, file);
 }
 
@@ -90,9 +86,8 @@ static void unlist(const struct open_file *file)
 static void end_if_unused(struct open_file *file)
 {
 	pthread_mutex_lock(&counts);
-	const bool closed =
-		!file->descriptors && file->calls == (mine.file == file ? mine.count : 0);
-	const bool unused = closed && !file->calls;
+	const bool closed = !file->descriptors && !held_by_others(file->holds);
+	const bool unused = closed && !held_by_me(file->holds);
 
 	if (unused)
 		unlist(file);
@@ -107,7 +102,8 @@ static void end_if_unused(struct open_file *file)
 	if (unused) {
 		atomic_fetch_sub(&files_answering_waits, file->answers_waits);
 		device_destroy(&file->device);
-		free(file);
+		holds_free(&file->holds);
+		heap_give_back(file);
 	}
 }
 
@@ -137,14 +133,12 @@ static void unbind_descriptor(int fd, struct open_file *file)
 
 static void reconcile_locked(unsigned first, unsigned last)
 {
-	for (int fd = descriptor_next(first); fd >= 0 && (unsigned)fd <= last;
-	     fd = descriptor_next((unsigned)fd + 1)) {
+	FOR_EACH_TRACKED (fd, first, last) {
 		struct open_file *file = descriptor_object(fd, DESCRIPTOR_DEVICE);
 
 		if (file)
 			unbind_descriptor(fd, file);
-		else if (descriptor_kind(fd) == DESCRIPTOR_UNAIDED &&
-			 (first == last || !is_video_node(fd)))
+		else if (descriptor_kind(fd) == DESCRIPTOR_UNAIDED)
 			descriptor_clear(fd);
 	}
 }
@@ -171,10 +165,10 @@ static struct open_file *find_file(int fd)
 
 static void create_file(int fd, dev_t number, const struct opening *opening)
 {
-	struct open_file *file = calloc(1, sizeof(*file));
+	struct open_file *file = heap_take(sizeof(*file));
 
 	if (!file || device_init(&file->device, fd, number)) {
-		free(file);
+		heap_give_back(file);
 		return;
 	}
 
@@ -182,7 +176,7 @@ static void create_file(int fd, dev_t number, const struct opening *opening)
 
 	if (layers <= 0) {
 		device_destroy(&file->device);
-		free(file);
+		heap_give_back(file);
 		if (!layers)
 			descriptor_set(fd, DESCRIPTOR_UNAIDED, NULL);
 		return;
@@ -208,8 +202,6 @@ void files_attach(int fd, const struct opening *opening)
 	if (!process_claim())
 		return;
 	pthread_mutex_lock(&structure);
-	/* A file that was closed unseen would keep the device busy. */
-	reconcile_locked(0, UINT32_MAX);
 	if (descriptor_kind(fd) == DESCRIPTOR_OTHER && video_number(fd, &number)) {
 		struct open_file *file = opening ? NULL : find_file(fd);
 
@@ -241,13 +233,12 @@ void files_duplicated(int original, int copy)
 
 static struct open_file *hold_and_unlock(struct open_file *file)
 {
-	if (file) {
-		file->calls++;
-		mine.count = mine.file == file ? mine.count + 1 : 1;
-		mine.file = file;
-	}
+	const bool held = file && holds_add(&file->holds);
+
 	pthread_mutex_unlock(&counts);
-	return file;
+	if (held)
+		thread_watch();
+	return held ? file : NULL;
 }
 
 struct open_file *files_hold(int fd)
@@ -268,10 +259,7 @@ static struct open_file *file_with_id(uint64_t id)
 struct open_file *files_hold_by_id(uint64_t id)
 {
 	pthread_mutex_lock(&counts);
-
-	struct open_file *file = file_with_id(id);
-
-	return hold_and_unlock(file && file->descriptors ? file : NULL);
+	return hold_and_unlock(file_with_id(id));
 }
 
 void files_release(struct open_file *file)
@@ -279,9 +267,7 @@ void files_release(struct open_file *file)
 	const uint64_t id = file->device.id;
 
 	pthread_mutex_lock(&counts);
-	file->calls--;
-	if (mine.file == file && mine.count)
-		mine.count--;
+	holds_remove_one(file->holds);
 
 	const bool orphaned = !file->descriptors;
 
@@ -295,12 +281,30 @@ void files_release(struct open_file *file)
 	pthread_mutex_unlock(&structure);
 }
 
-bool files_has_one_call(const struct open_file *file)
+bool files_held_by_others(const struct open_file *file)
 {
 	pthread_mutex_lock(&counts);
-	const bool one = file->calls == 1;
+	const bool held = held_by_others(file->holds);
 	pthread_mutex_unlock(&counts);
-	return one;
+	return held;
+}
+
+void files_abandon(void)
+{
+	pthread_mutex_lock(&structure);
+	for (struct open_file *file = files, *next; file; file = next) {
+		next = file->next;
+		pthread_mutex_lock(&counts);
+		const bool was_in_call = holds_remove_mine(file->holds);
+		pthread_mutex_unlock(&counts);
+		if (!was_in_call)
+			continue;
+		lock_take(&file->device.lock);
+		device_abandon(&file->device);
+		lock_release(&file->device.lock);
+		end_if_unused(file);
+	}
+	pthread_mutex_unlock(&structure);
 }
 
 static void lock_devices(void)
@@ -320,12 +324,15 @@ static void unlock_devices(void)
 int files_vacate(int fd)
 {
 	lock_devices();
-	for (struct open_file *file = files; file; file = file->next)
+	for (struct open_file *file = files; file; file = file->next) {
 		pumps_pause(&file->device);
+		watches_withdraw(file);
+	}
 
 	const int result = own_vacate(fd);
 
 	for (struct open_file *file = files; file; file = file->next) {
+		watches_restore(file);
 		pumps_resume(&file->device);
 		device_changed(&file->device);
 	}
@@ -368,9 +375,11 @@ void files_unlock_all(void)
 void files_forked(void)
 {
 	unlock_short_locks();
-	for (struct open_file *file = files; file; file = file->next) {
-		file->calls = mine.file == file ? mine.count : 0;
+	for (struct open_file *file = files, *next; file; file = next) {
+		next = file->next;
+		holds_remove_others(file->holds);
 		device_forked(&file->device);
+		end_if_unused(file);
 	}
 	pthread_mutex_unlock(&structure);
 }

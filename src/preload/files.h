@@ -7,14 +7,17 @@
 
 #include "core/device.h"
 
+struct hold;
 struct watch;
 
 struct open_file {
 	struct device device;
 	unsigned descriptors; /* of the program's, as far as they are known */
-	unsigned calls;	      /* in progress */
-	bool answers_waits;   /* a layer or the tracer must see poll() and its relatives */
+	struct hold *holds;
+	bool answers_waits; /* a layer or the tracer must see poll() and its relatives */
 	struct watch *watches;
+	bool reopening; /* see renew.h */
+	int reopen_flags;
 	struct open_file *next;
 };
 
@@ -45,8 +48,11 @@ struct open_file *files_hold(int fd);
 struct open_file *files_hold_by_id(uint64_t id);
 void files_release(struct open_file *file);
 
-/* Whether the caller's is the only call in progress. The device may be locked. */
-bool files_has_one_call(const struct open_file *file);
+/* Whether another thread has a call in progress. The device may be locked. */
+bool files_held_by_others(const struct open_file *file);
+
+/* This thread ends. Its unfinished calls end with it. */
+void files_abandon(void);
 
 /* Frees a number that the library holds and the program is about to take. */
 int files_vacate(int fd);

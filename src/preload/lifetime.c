@@ -66,7 +66,6 @@ static void forget_old_use(int fd)
 
 void examine_opened(int fd, const char *path, int flags, uint64_t began)
 {
-	const struct opening opening = { path, flags, began };
 	const int saved_errno = errno;
 	struct visit visit;
 
@@ -74,7 +73,9 @@ void examine_opened(int fd, const char *path, int flags, uint64_t began)
 	if (visit_current() || !(began || looks_like_video(path)) || !is_video_node(fd))
 		return;
 	visit_begin(&visit, fd);
-	files_attach(fd, &opening);
+	if (flags == FLAGS_UNKNOWN)
+		flags = next_fcntl(fd, F_GETFL, 0);
+	files_attach(fd, &(struct opening){ path, flags, began });
 	visit_end(&visit);
 	errno = saved_errno;
 }
@@ -142,15 +143,14 @@ int after_fcntl(int fd, int command, int result)
 int close_around_own(unsigned first, unsigned last, int flags,
 		     int (*close_piece)(unsigned first, unsigned last, int flags))
 {
-	int fd = descriptor_next(first);
 	unsigned start = first;
 	int result = 0;
 
-	if (fd < 0 || (unsigned)fd > last || (flags & CLOSE_RANGE_ONLY_ON_EXEC) ||
+	if (descriptor_next(first, last) < 0 || (flags & CLOSE_RANGE_ONLY_ON_EXEC) ||
 	    visit_current() || !process_owns_table())
 		return close_piece(first, last, flags);
-	for (; !result && fd >= 0 && (unsigned)fd <= last; fd = descriptor_next((unsigned)fd + 1)) {
-		if (descriptor_kind(fd) != DESCRIPTOR_OWN)
+	FOR_EACH_TRACKED (fd, first, last) {
+		if (result || descriptor_kind(fd) != DESCRIPTOR_OWN)
 			continue;
 		if (start < (unsigned)fd)
 			result = close_piece(start, (unsigned)fd - 1, flags);

@@ -21,6 +21,8 @@ static inline uint64_t before_open(void)
 	return RARELY(atomic_load(&process_observed)) ? open_clock() : 0;
 }
 
+#define FLAGS_UNKNOWN (-1)
+
 void examine_opened(int fd, const char *path, int flags, uint64_t began);
 void note_failed_open(const char *path, int flags, uint64_t began);
 

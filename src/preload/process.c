@@ -1,5 +1,8 @@
 #include "preload/process.h"
 
+#include <sched.h>
+#include <stdlib.h>
+
 #include "core/next.h"
 #include "core/settings.h"
 #include "preload/files.h"
@@ -10,8 +13,9 @@ atomic_bool process_observed;
 static atomic_int owner;
 
 static atomic_bool has_had_devices;
+static atomic_uint unguarded_forks;
 static PER_THREAD struct visit forking;
-static PER_THREAD bool locked_for_fork;
+static PER_THREAD bool guarded;
 
 bool process_owns_table(void)
 {
@@ -20,53 +24,62 @@ bool process_owns_table(void)
 
 static void before_fork(void)
 {
-	locked_for_fork = !visit_current() && process_owns_table();
-	if (!locked_for_fork)
+	atomic_fetch_add(&unguarded_forks, 1);
+	guarded = atomic_load(&has_had_devices) && !visit_current() && process_owns_table();
+	if (!guarded)
 		return;
+	atomic_fetch_sub(&unguarded_forks, 1);
 	visit_begin(&forking, -1);
 	files_lock_all();
 }
 
 static void after_fork_in_parent(void)
 {
-	if (!locked_for_fork)
+	if (!guarded) {
+		atomic_fetch_sub(&unguarded_forks, 1);
 		return;
+	}
 	files_unlock_all();
 	visit_end(&forking);
 }
 
 static void after_fork_in_child(void)
 {
-	if (!locked_for_fork)
-		return;
-	atomic_store(&owner, getpid());
-	files_forked();
-	visit_end(&forking);
-}
-
-static void disown_in_child(void)
-{
-	if (!atomic_load(&has_had_devices))
+	atomic_store(&unguarded_forks, 0);
+	if (guarded) {
+		atomic_store(&owner, getpid());
+		files_forked();
+		visit_end(&forking);
+	} else if (!atomic_load(&descriptor_table)) {
 		atomic_store(&owner, 0);
-}
-
-/* Registered late, these run before an allocator's own handlers have locked it. */
-static void watch_forks(void)
-{
-	pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
-	atomic_store(&has_had_devices, true);
+	}
 }
 
 bool process_claim(void)
 {
-	static pthread_once_t once = PTHREAD_ONCE_INIT;
 	int nobody = 0;
 
 	atomic_compare_exchange_strong(&owner, &nobody, getpid());
 	if (!process_owns_table())
 		return false;
-	pthread_once(&once, watch_forks);
+	/* A fork that began without the locks must not catch the first device half made. */
+	atomic_store(&has_had_devices, true);
+	while (!atomic_load(&descriptor_table) && atomic_load(&unguarded_forks))
+		sched_yield();
 	return true;
+}
+
+/*
+ * Handlers prepare in the reverse order of registration. The library's must come after the
+ * program's, whose locks are held around calls on devices, and before an allocator's, whose locks
+ * are taken inside them. An allocator registers its own when it is first used.
+ */
+static void watch_forks(void)
+{
+	void *volatile first_use = malloc(1);
+
+	free(first_use);
+	pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
 }
 
 __attribute__((constructor)) static void start(void)
@@ -75,7 +88,7 @@ __attribute__((constructor)) static void start(void)
 
 	next_resolve_all();
 	atomic_store(&owner, getpid());
-	pthread_atfork(NULL, NULL, disown_in_child);
+	watch_forks();
 	atomic_store(&process_observed, settings_observe(settings()));
 	errno = saved_errno;
 }

@@ -6,7 +6,7 @@
 
 #include "core/next.h"
 #include "core/node.h"
-#include "preload/files.h"
+#include "preload/watch.h"
 
 static void replace(int target, int source)
 {
@@ -20,7 +20,7 @@ static void replace_all(const struct open_file *file, int source)
 {
 	const int own = own_number(&file->device.file);
 
-	for (int fd = descriptor_next(0); fd >= 0; fd = descriptor_next((unsigned)fd + 1))
+	FOR_EACH_TRACKED (fd, 0, UINT32_MAX)
 		if (descriptor_object(fd, DESCRIPTOR_DEVICE) == file && same_open_file(own, fd))
 			replace(fd, source);
 	replace(own, source);
@@ -36,28 +36,37 @@ static bool can_open_again(const struct device *device)
 	       !access(device->name, needed);
 }
 
+int finish_renewal(struct open_file *file)
+{
+	const int fresh = or_errno(next_open(file->device.name, file->reopen_flags | O_CLOEXEC, 0));
+
+	if (fresh < 0)
+		return fresh == -ENOENT ? -ENODEV : fresh;
+	replace_all(file, fresh);
+	next_close(fresh);
+	file->reopening = false;
+	device_renewed(&file->device);
+	watches_restore(file);
+	return 0;
+}
+
 int renew_open_file(struct device *device)
 {
-	const struct open_file *file = CONTAINER_OF(device, struct open_file, device);
-	const int flags = next_fcntl(own_number(&device->file), F_GETFL, 0);
+	struct open_file *file = CONTAINER_OF(device, struct open_file, device);
 
+	file->reopen_flags = next_fcntl(own_number(&device->file), F_GETFL, 0);
 	/* Another thread's call would keep the old file open, and the new one from opening. */
-	if (flags < 0 || !files_has_one_call(file) || !can_open_again(device))
+	if (file->reopen_flags < 0 || files_held_by_others(file) || !can_open_again(device))
 		return -EBUSY;
 
-	const int placeholder = or_errno(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
+	const int placeholder = or_errno(eventfd(1, EFD_CLOEXEC | EFD_NONBLOCK));
 
 	if (placeholder < 0)
 		return placeholder;
+	watches_withdraw(file);
 	replace_all(file, placeholder);
 	next_close(placeholder);
-
-	const int fresh = or_errno(next_open(device->name, flags | O_CLOEXEC, 0));
-
-	if (fresh < 0)
-		return fresh;
-	replace_all(file, fresh);
-	next_close(fresh);
-	device->shared = false;
+	file->reopening = true;
+	finish_renewal(file);
 	return 0;
 }

@@ -1,13 +1,13 @@
 #include "preload/select.h"
 
 #include <limits.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/select.h>
 
 #include "core/user.h"
 #include "preload/calls.h"
 #include "preload/scan.h"
+#include "preload/thread.h"
 
 #define WORD_BITS ((int)(sizeof(unsigned long) * CHAR_BIT))
 #define FEW_DESCRIPTORS 16
@@ -29,21 +29,29 @@ static short events_of(const struct selection *selection, int fd)
 	return events;
 }
 
-bool selects_device(const struct selection *selection)
-{
-	for (int i = 0; i < SELECT_SETS; i++)
-		if (selection->set[i] && is_wild_pointer(selection->set[i]))
-			return false;
-	for (int fd = descriptor_next(0); fd >= 0 && fd < selection->count;
-	     fd = descriptor_next((unsigned)fd + 1))
-		if (is_device(fd) && events_of(selection, fd))
-			return !visit_current();
-	return false;
-}
-
 static size_t set_size(int count)
 {
 	return (size_t)((count + WORD_BITS - 1) / WORD_BITS) * sizeof(unsigned long);
+}
+
+static bool can_look_up(const struct selection *selection, int fd)
+{
+	for (int i = 0; i < SELECT_SETS; i++)
+		if (selection->set[i] && !user_likely_readable(selection->set[i], set_size(fd + 1)))
+			return false;
+	return true;
+}
+
+bool selects_device(const struct selection *selection)
+{
+	const unsigned last = (unsigned)selection->count - 1;
+
+	if (selection->count <= 0 || visit_current())
+		return false;
+	FOR_EACH_TRACKED (fd, 0, last)
+		if (is_device(fd) && can_look_up(selection, fd) && events_of(selection, fd))
+			return true;
+	return false;
 }
 
 /* With no array, it only counts. */
@@ -93,14 +101,10 @@ static int wait_on_list(const struct selection *selection, struct wait *wait, st
 
 static int wait_on_long_list(const struct selection *selection, struct wait *wait, nfds_t count)
 {
-	struct pollfd *fds = calloc(count, sizeof(*fds));
-	int result;
+	struct pollfd *fds = thread_borrow(count * sizeof(*fds));
+	const int result = fds ? wait_on_list(selection, wait, fds, count) : -ENOMEM;
 
-	if (!fds)
-		return -ENOMEM;
-	pthread_cleanup_push(free, fds);
-	result = wait_on_list(selection, wait, fds, count);
-	pthread_cleanup_pop(true);
+	thread_give_back(fds);
 	return result;
 }
 

@@ -1,12 +1,11 @@
 #include "preload/waiting.h"
 
-#include <stdlib.h>
-
 #include "core/bell.h"
 #include "core/settings.h"
 #include "core/user.h"
 #include "layers/trace/trace.h"
 #include "preload/calls.h"
+#include "preload/thread.h"
 
 #define FEW_DESCRIPTORS 24
 #define FEW_DEVICES 4
@@ -34,7 +33,9 @@ bool lists_device(const struct pollfd *fds, nfds_t count)
 {
 	const nfds_t most_descriptors = 1 << 20;
 
-	if (is_wild_pointer(fds) || count > most_descriptors || visit_current())
+	/* What is wrong with the arguments is for the kernel to say. */
+	if (count > most_descriptors || visit_current() ||
+	    !user_likely_readable(fds, count * sizeof(*fds)))
 		return false;
 	for (nfds_t i = 0; i < count; i++)
 		if (is_device(fds[i].fd))
@@ -75,11 +76,13 @@ static int begin(struct waiter *waiter)
 
 	for (nfds_t i = 0; i < waiter->count; i++)
 		devices += is_device(waiter->asked[i].fd);
-	waiter->polled = waiter->count + devices <= FEW_DESCRIPTORS
-				 ? waiter->few_polled
-				 : calloc(waiter->count + devices, sizeof(*waiter->polled));
-	waiter->devices = devices <= FEW_DEVICES ? waiter->few_devices
-						 : calloc(devices, sizeof(*waiter->devices));
+	waiter->polled =
+		waiter->count + devices <= FEW_DESCRIPTORS
+			? waiter->few_polled
+			: thread_borrow((waiter->count + devices) * sizeof(*waiter->polled));
+	waiter->devices = devices <= FEW_DEVICES
+				  ? waiter->few_devices
+				  : thread_borrow(devices * sizeof(*waiter->devices));
 	if (!waiter->polled || !waiter->devices)
 		return -ENOMEM;
 	hold_devices(waiter, devices);
@@ -98,19 +101,8 @@ static void finish(struct waiter *waiter)
 		}
 		files_release(watched->file);
 	}
-	if (waiter->polled != waiter->few_polled)
-		free(waiter->polled);
-	if (waiter->devices != waiter->few_devices)
-		free(waiter->devices);
-}
-
-static void finish_when_cancelled(void *arg)
-{
-	struct waiter *waiter = arg;
-
-	visit_resume_masked(&waiter->visit);
-	finish(waiter);
-	visit_end(&waiter->visit);
+	thread_give_back(waiter->polled);
+	thread_give_back(waiter->devices);
 }
 
 /* Asks the layers, and says what the kernel is to wait for. False if no bell can be had. */
@@ -129,7 +121,7 @@ static bool consult(struct waiter *waiter, struct watched *watched, struct pollf
 	const bool needs_bell = readiness.emulated && !readiness.ready && waiter->wait->timeout;
 
 	if (needs_bell && !watched->bell)
-		watched->bell = bell_borrow(device);
+		watched->bell = bell_borrow_for_call(device);
 	*bell = (struct pollfd){ .fd = -1, .events = POLLIN };
 	if (needs_bell && watched->bell) {
 		watched->bell->listening = true;
@@ -138,7 +130,7 @@ static bool consult(struct waiter *waiter, struct watched *watched, struct pollf
 	lock_release(&device->lock);
 	watched->ready = readiness.ready;
 	waiter->polled[watched->index] = (struct pollfd){
-		.fd = readiness_needs_driver(&readiness) ? asked->fd : -1,
+		.fd = readiness.spare_driver ? -1 : asked->fd,
 		.events = readiness.asked,
 	};
 	return !needs_bell || watched->bell;
@@ -235,16 +227,6 @@ static void trace(const struct waiter *waiter, struct traced_wait traced)
 	}
 }
 
-static int wait_cancellably(struct waiter *waiter)
-{
-	int result;
-
-	pthread_cleanup_push(finish_when_cancelled, waiter);
-	result = wait_until_ready(waiter);
-	pthread_cleanup_pop(false);
-	return result;
-}
-
 int wait_for(struct pollfd *fds, nfds_t count, struct wait *wait)
 {
 	const int saved_errno = errno;
@@ -257,7 +239,7 @@ int wait_for(struct pollfd *fds, nfds_t count, struct wait *wait)
 	visit_begin(&waiter.visit, -1);
 	traced.result = begin(&waiter);
 	if (!traced.result)
-		traced.result = wait_cancellably(&waiter);
+		traced.result = wait_until_ready(&waiter);
 	if (observed)
 		trace(&waiter, traced);
 	finish(&waiter);
@@ -268,9 +250,5 @@ int wait_for(struct pollfd *fds, nfds_t count, struct wait *wait)
 
 int wait_for_program(struct pollfd *fds, nfds_t count, struct wait *wait)
 {
-	const int saved_errno = errno;
-	const bool usable = user_writable(fds, count * sizeof(*fds));
-
-	errno = saved_errno;
-	return usable ? wait_for(fds, count, wait) : -EFAULT;
+	return user_writable(fds, count * sizeof(*fds)) ? wait_for(fds, count, wait) : -EFAULT;
 }

@@ -17,17 +17,6 @@ static inline bool any_device_answers_waits(void)
 	return atomic_load(&files_answering_waits);
 }
 
-/*
- * A wait's arguments cannot be checked without a system call, which other descriptors must not pay.
- * The pointers that no program can own, at least, are left for the kernel to refuse.
- */
-static inline bool is_wild_pointer(const void *pointer)
-{
-	const uintptr_t margin = 4096;
-
-	return (uintptr_t)pointer + margin < 2 * margin;
-}
-
 bool lists_device(const struct pollfd *fds, nfds_t count);
 
 static inline bool polls_device(const struct pollfd *fds, nfds_t count)

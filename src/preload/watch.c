@@ -1,8 +1,7 @@
 #include "preload/watch.h"
 
-#include <stdlib.h>
-
 #include "core/bell.h"
+#include "core/heap.h"
 #include "core/settings.h"
 #include "core/user.h"
 #include "layers/trace/trace.h"
@@ -24,6 +23,8 @@ struct watch {
 	struct epoll_event asked;
 	struct own_fd proxy;
 	struct bell *bell;
+	bool emulated;
+	bool withdrawn;
 	bool watches_driver;
 	short driver_events;
 	struct watch *next;
@@ -48,7 +49,7 @@ static void drop(struct open_file *file, struct watch *watch)
 	own_close(&watch->proxy);
 	if (watch->bell)
 		bell_return(watch->bell);
-	free(watch);
+	heap_give_back(watch);
 }
 
 /* A child's copy of a proxy would keep it in the set, and the parent's set is not a child's to
@@ -80,7 +81,7 @@ static struct watch *create(struct open_file *file, int epoll, int fd)
 		if (!(++mark & WATCH_MASK))
 			return NULL;
 
-	struct watch *watch = calloc(1, sizeof(*watch));
+	struct watch *watch = heap_take(sizeof(*watch));
 
 	if (!watch)
 		return NULL;
@@ -102,7 +103,7 @@ static void watch_driver(struct watch *watch, const struct device *device,
 	const int proxy = own_number(&watch->proxy);
 	const int driver = own_number(&device->file);
 	struct epoll_event event = { .events = (uint16_t)readiness->asked };
-	const bool wanted = readiness_needs_driver(readiness);
+	const bool wanted = !readiness->spare_driver;
 
 	if (wanted == watch->watches_driver && readiness->asked == watch->driver_events)
 		return;
@@ -114,9 +115,9 @@ static void watch_driver(struct watch *watch, const struct device *device,
 	watch->driver_events = readiness->asked;
 }
 
-/* Returns the device's events, and leaves the proxy to turn ready when it is worth looking again.
+/* Asks the layers, and leaves the proxy to turn ready when it is worth looking again.
  */
-static short refresh(struct watch *watch, struct device *device, bool report_again)
+static struct readiness refresh(struct watch *watch, struct device *device, bool report_again)
 {
 	struct readiness readiness = { .asked = (short)(watch->asked.events & EVENT_BITS) };
 
@@ -126,7 +127,33 @@ static short refresh(struct watch *watch, struct device *device, bool report_aga
 	watch->bell->listening = true;
 	if (readiness.ready && report_again)
 		bell_ring(watch->bell);
-	return (short)(readiness.ready | device_poll_driver(device, &readiness));
+	watch->emulated = readiness.emulated;
+	return readiness;
+}
+
+void watches_settle(struct open_file *file)
+{
+	for (struct watch *watch = file->watches; watch; watch = watch->next)
+		if (watch->emulated && !watch->bell->listening)
+			refresh(watch, &file->device, true);
+}
+
+void watches_withdraw(struct open_file *file)
+{
+	for (struct watch *watch = file->watches; watch; watch = watch->next) {
+		watch->withdrawn = !control_proxy(watch, watch->epoll, EPOLL_CTL_DEL, 0);
+		watch_driver(watch, &file->device, &(struct readiness){ .spare_driver = true });
+	}
+}
+
+void watches_restore(struct open_file *file)
+{
+	for (struct watch *watch = file->watches; watch; watch = watch->next) {
+		if (watch->withdrawn)
+			control_proxy(watch, watch->epoll, EPOLL_CTL_ADD, watch->asked.events);
+		watch->withdrawn = false;
+		bell_ring(watch->bell);
+	}
 }
 
 static int add(struct open_file *file, int epoll, int fd, const struct epoll_event *event)
@@ -209,23 +236,56 @@ static bool is_marked(const struct epoll_event *event)
 	return (event->data.u64 & MARK_PREFIX_MASK) == MARK_PREFIX;
 }
 
+static void trace(struct open_file *file, const struct watch *watch, const struct epoll_wait *wait,
+		  short revents, int result)
+{
+	const struct traced_wait traced = {
+		.call = "epoll_wait",
+		.fd = watch->fd,
+		.events = (short)(watch->asked.events & EVENT_BITS),
+		.revents = revents,
+		.timeout_ms = to_milliseconds(wait->timeout),
+		.result = result,
+		.began = (uint64_t)wait->start,
+	};
+
+	trace_waited(&file->device, &traced);
+}
+
+/* A wait that ends with nothing is just what a user of the tracer wants to see. */
+static void trace_fruitless(const struct epoll_wait *wait, int count)
+{
+	const int saved_errno = errno;
+	struct visit visit;
+
+	visit_begin(&visit, -1);
+	FOR_EACH_TRACKED (fd, 0, UINT32_MAX) {
+		struct open_file *file = files_hold(fd);
+
+		if (!file)
+			continue;
+		lock_take(&file->device.lock);
+		for (const struct watch *watch = file->watches; watch; watch = watch->next)
+			if (watch->fd == fd && watch->epoll == wait->epoll)
+				trace(file, watch, wait, 0, count ? -saved_errno : 0);
+		lock_release(&file->device.lock);
+		files_release(file);
+	}
+	visit_end(&visit);
+	errno = saved_errno;
+}
+
 static short report(struct open_file *file, struct watch *watch, const struct epoll_wait *wait)
 {
 	const uint32_t asked = watch->asked.events;
-	const short revents = refresh(watch, &file->device, !(asked & EPOLLET));
+	const struct readiness readiness = refresh(watch, &file->device, !(asked & EPOLLET));
+	const short revents =
+		(short)(readiness.ready | device_poll_driver(&file->device, &readiness));
 
 	if (!revents && (asked & EPOLLONESHOT))
 		control_proxy(watch, wait->epoll, EPOLL_CTL_MOD, asked);
 	if (revents && settings_observe(settings()))
-		trace_waited(&file->device, &(struct traced_wait){
-						    .call = "epoll_wait",
-						    .fd = watch->fd,
-						    .events = (short)(asked & EVENT_BITS),
-						    .revents = revents,
-						    .timeout_ms = to_milliseconds(wait->timeout),
-						    .result = 1,
-						    .began = (uint64_t)wait->start,
-					    });
+		trace(file, watch, wait, revents, 1);
 	return revents;
 }
 
@@ -286,11 +346,15 @@ int translate_epoll_events(struct epoll_wait *wait, int count)
 		const int kept = translate_all(wait, count);
 		const int64_t left = time_left(wait->timeout, wait->start);
 
-		if (kept || last_look)
+		if (kept)
 			return kept;
+		count = last_look
+				? 0
+				: NEXT(function, epoll_pwait)(wait->epoll, wait->events, wait->room,
+							      to_milliseconds(left), wait->mask);
 		last_look = !left;
-		count = NEXT(function, epoll_pwait)(wait->epoll, wait->events, wait->room,
-						    to_milliseconds(left), wait->mask);
 	}
+	if (settings_observe(settings()))
+		trace_fruitless(wait, count);
 	return count;
 }

@@ -14,8 +14,15 @@
 /* epoll_ctl() on a device, in the manner of calls.h. */
 bool watch_control(int epoll, int operation, int fd, const struct epoll_event *event, long *result);
 
-/* The device is locked. */
+/* The device is locked for these four. */
 void watches_drop_all(struct open_file *file);
+
+/* After a call: takes back a ring that brought no events, which a poll on the set would see. */
+void watches_settle(struct open_file *file);
+
+/* Bracket a change of the library's descriptors, by which epoll knows its entries. */
+void watches_withdraw(struct open_file *file);
+void watches_restore(struct open_file *file);
 
 struct epoll_wait {
 	int epoll;
@@ -39,8 +46,7 @@ int translate_epoll_events(struct epoll_wait *wait, int count);
 
 static inline int end_epoll_wait(struct epoll_wait *wait, int result)
 {
-	return result > 0 && atomic_load(&watches_made) ? translate_epoll_events(wait, result)
-							: result;
+	return atomic_load(&watches_made) ? translate_epoll_events(wait, result) : result;
 }
 
 #endif

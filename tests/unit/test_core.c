@@ -35,7 +35,7 @@ Test(descriptors, the_table_grows_and_keeps_its_entries)
 	cr_assert_eq(descriptor_set(100000, DESCRIPTOR_UNAIDED, NULL), 0);
 	cr_assert_eq(descriptor_object(5, DESCRIPTOR_DEVICE), &object);
 	cr_assert_null(descriptor_object(5, DESCRIPTOR_OWN));
-	cr_assert_eq(descriptor_next(6), 100000);
+	cr_assert_eq(descriptor_next(6, UINT32_MAX), 100000);
 	cr_assert_eq(descriptor_kind(-1), DESCRIPTOR_OTHER);
 }
 
@@ -55,7 +55,7 @@ Test(descriptors, an_own_descriptor_moves_out_of_the_way)
 	cr_assert(same_open_file(original, own_number(&own)));
 	cr_assert_not(same_open_file(another, own_number(&own)));
 	own_close(&own);
-	cr_assert_eq(descriptor_next(0), -1);
+	cr_assert_eq(descriptor_next(0, UINT32_MAX), -1);
 }
 
 Test(mappings, a_hole_splits_a_mapping)

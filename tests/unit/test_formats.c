@@ -262,7 +262,8 @@ Test(plan, stacks_only_what_is_needed)
 	};
 
 	for (size_t i = 0; i < COUNT_OF(stacks); i++) {
-		struct camera *camera = camera_open(stacks[i][0], NULL);
+		struct camera *camera =
+			camera_open(stacks[i][0], &(struct settings){ .no_convert = true });
 		char names[128] = "";
 
 		for (const struct layer *layer = camera->device.top; layer; layer = layer->below)
@@ -275,7 +276,7 @@ Test(plan, stacks_only_what_is_needed)
 
 Test(plan, probing_leaves_a_running_stream_alone)
 {
-	struct camera *camera = camera_open("native", NULL);
+	struct camera *camera = camera_open("native", &(struct settings){ .no_convert = true });
 	struct offer offer;
 
 	camera_start(camera, V4L2_MEMORY_MMAP);

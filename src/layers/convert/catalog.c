@@ -131,10 +131,24 @@ int catalog_build(struct catalog *catalog, struct layer *driver, uint32_t type, 
 	return result;
 }
 
-void catalog_complete(struct catalog *catalog)
+/* dlopen() waits for the loader, whose holder may be in a constructor that opens a camera. */
+static void load_converters(const struct catalog *catalog, struct device *device)
 {
-	if (!catalog->complete)
-		add_conversions(catalog);
+	bool has_jpeg = false;
+
+	for (uint32_t i = 0; i < catalog->unconverted; i++)
+		has_jpeg |= format_is_jpeg(catalog->entries[i].real);
+	lock_release(&device->lock);
+	pixels_available(has_jpeg ? V4L2_PIX_FMT_MJPEG : V4L2_PIX_FMT_YUYV);
+	lock_take(&device->lock);
+}
+
+void catalog_complete(struct catalog *catalog, struct device *device)
+{
+	if (catalog->complete)
+		return;
+	load_converters(catalog, device);
+	add_conversions(catalog);
 	catalog->complete = true;
 }
 
@@ -144,7 +158,7 @@ int catalog_describe(struct catalog *catalog, struct layer *driver,
 	const uint32_t index = description->index;
 
 	if (index >= catalog->count)
-		catalog_complete(catalog);
+		catalog_complete(catalog, driver->device);
 	if (index >= catalog->count)
 		return -EINVAL;
 

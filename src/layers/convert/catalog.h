@@ -26,8 +26,11 @@ struct catalog {
 int catalog_build(struct catalog *catalog, struct layer *driver, uint32_t type, uint32_t bus_code,
 		  const struct convert_options *options);
 
-/* Adds the conversions. It loads libyuv, so it waits until a program looks past the rest. */
-void catalog_complete(struct catalog *catalog);
+/*
+ * Adds the conversions. It loads libyuv, so it waits until a program looks past the rest, and it
+ * unlocks the device meanwhile.
+ */
+void catalog_complete(struct catalog *catalog, struct device *device);
 
 const struct catalog_entry *catalog_find(const struct catalog *catalog, uint32_t shown);
 

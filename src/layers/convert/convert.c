@@ -1,5 +1,7 @@
 #include "layers/convert/convert.h"
 
+#include <string.h>
+
 #include "layers/convert/catalog.h"
 #include "layers/convert/sizes.h"
 #include "layers/convert/view.h"
@@ -9,6 +11,7 @@ struct convert_layer {
 	struct convert_options options;
 	struct catalog catalog[DIRECTIONS];
 	struct view own_view[DIRECTIONS]; /* a codec's format belongs to the open file */
+	bool has_buffers[DIRECTIONS];
 };
 
 static struct convert_layer *self(struct layer *layer)
@@ -46,10 +49,11 @@ static struct catalog *catalog_for(struct convert_layer *convert, uint32_t type)
 	return catalog;
 }
 
-static const struct catalog_entry *find_entry(struct catalog *catalog, uint32_t fourcc)
+static const struct catalog_entry *find_entry(struct convert_layer *convert,
+					      struct catalog *catalog, uint32_t fourcc)
 {
 	if (!catalog_find(catalog, fourcc))
-		catalog_complete(catalog);
+		catalog_complete(catalog, convert->layer.device);
 	return catalog_find(catalog, fourcc);
 }
 
@@ -107,7 +111,7 @@ static int negotiate(struct convert_layer *convert, uint32_t request,
 {
 	struct catalog *catalog = catalog_for(convert, asked->type);
 	const uint32_t fourcc = pix_as_multi(asked).pixelformat;
-	const struct catalog_entry *entry = find_entry(catalog, fourcc);
+	const struct catalog_entry *entry = find_entry(convert, catalog, fourcc);
 
 	outcome->real =
 		view_request(asked, entry ? choose_source(convert, catalog, entry, asked) : fourcc);
@@ -116,7 +120,17 @@ static int negotiate(struct convert_layer *convert, uint32_t request,
 
 	if (result < 0)
 		return result;
-	outcome->view = view_choose(asked, entry && !entry->real, &outcome->real);
+
+	/* An HDMI input lists every format that a source may send, and gives the one that it does.
+	 */
+	const bool refused =
+		entry && entry->real && entry->real != pix_as_multi(&outcome->real).pixelformat;
+	const bool converted = entry && (refused || !entry->real) && convert->options.convert &&
+			       !V4L2_TYPE_IS_OUTPUT(asked->type);
+
+	if (converted)
+		catalog_complete(catalog, convert->layer.device);
+	outcome->view = view_choose(asked, converted, &outcome->real);
 	outcome->shown = outcome->real;
 	if (request == VIDIOC_S_FMT)
 		set_view(convert, asked->type, &outcome->view);
@@ -180,7 +194,7 @@ static void drop_stale_stride(struct convert_layer *convert, struct v4l2_format 
 {
 	struct v4l2_pix_format_mplane pix = pix_as_multi(asked);
 	const struct catalog_entry *entry =
-		find_entry(catalog_for(convert, asked->type), pix.pixelformat);
+		find_entry(convert, catalog_for(convert, asked->type), pix.pixelformat);
 	struct negotiation now;
 
 	if (!entry || entry->real || !pix.plane_fmt[0].bytesperline ||
@@ -191,6 +205,43 @@ static void drop_stale_stride(struct convert_layer *convert, struct v4l2_format 
 	pix_store(asked, &pix);
 }
 
+static bool is_reshaped(const struct negotiation *outcome)
+{
+	struct layouts layouts;
+
+	layout_from_format(&layouts.shown, &outcome->shown);
+	layout_from_format(&layouts.real, &outcome->real);
+	return layouts_relation(&layouts) != RELATION_SAME;
+}
+
+/* The driver may see no change, or allow one, where the buffers' copying would have to change. */
+static bool would_upset_buffers(struct convert_layer *convert, const struct v4l2_format *asked)
+{
+	struct negotiation now;
+	struct negotiation next;
+
+	if (!convert->has_buffers[type_direction(asked->type)] ||
+	    convert->options.memory_to_memory || current(convert, asked->type, false, &now) ||
+	    negotiate(convert, VIDIOC_TRY_FMT, asked, &next))
+		return false;
+	return (is_reshaped(&now) || is_reshaped(&next)) &&
+	       memcmp(now.shown.fmt.raw_data, next.shown.fmt.raw_data,
+		      sizeof(now.shown.fmt.raw_data)) != 0;
+}
+
+static int allocate(struct layer *layer, uint32_t request, void *arg)
+{
+	const struct v4l2_requestbuffers *requested = arg;
+	const struct v4l2_create_buffers *created = arg;
+	const int result = forward(layer, request, arg);
+
+	if (result >= 0 && request == VIDIOC_REQBUFS)
+		self(layer)->has_buffers[type_direction(requested->type)] = requested->count;
+	else if (result >= 0 && created->count)
+		self(layer)->has_buffers[type_direction(created->format.type)] = true;
+	return result;
+}
+
 static int try_or_set_fmt(struct layer *layer, uint32_t request, void *arg)
 {
 	struct v4l2_format *format = arg;
@@ -199,6 +250,8 @@ static int try_or_set_fmt(struct layer *layer, uint32_t request, void *arg)
 	if (!is_ours(self(layer), format->type))
 		return forward(layer, request, arg);
 	drop_stale_stride(self(layer), format);
+	if (request == VIDIOC_S_FMT && would_upset_buffers(self(layer), format))
+		return refuse(EBUSY, "the queue has buffers");
 
 	int result = negotiate(self(layer), request, format, &outcome);
 
@@ -217,7 +270,8 @@ static uint32_t find_sources(struct convert_layer *convert, uint32_t fourcc,
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
 		const uint32_t type = convert->options.type[direction];
 		struct catalog *catalog = type_is_video(type) ? catalog_for(convert, type) : NULL;
-		const struct catalog_entry *entry = catalog ? find_entry(catalog, fourcc) : NULL;
+		const struct catalog_entry *entry =
+			catalog ? find_entry(convert, catalog, fourcc) : NULL;
 
 		if (entry)
 			return catalog_sources(catalog, entry, sources);
@@ -270,6 +324,8 @@ static const struct layer_ops convert_ops = {
 			{ VIDIOC_S_FMT, try_or_set_fmt },
 			{ VIDIOC_ENUM_FRAMESIZES, enum_sizes },
 			{ VIDIOC_ENUM_FRAMEINTERVALS, enum_intervals },
+			{ VIDIOC_REQBUFS, allocate },
+			{ VIDIOC_CREATE_BUFS, allocate },
 			{ VIDIOC_S_INPUT, switch_source },
 			{ VIDIOC_S_OUTPUT, switch_source },
 			{ 0 },

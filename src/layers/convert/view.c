@@ -102,6 +102,21 @@ static uint32_t usable_stride(const struct pixel_format *format, uint32_t stride
 	return stride > width * format->bytes ? stride + stride % format->h_sub : 0;
 }
 
+/* A decoder has no sizes until it has seen the stream, but its twin can be named already. */
+static bool join_unsized(struct v4l2_format *format)
+{
+	struct v4l2_pix_format_mplane pix = pix_as_multi(format);
+	const struct pixel_format *split = format_find(pix.pixelformat);
+
+	if (!split || split->planes == 1 || (pix.width && pix.height && pix.plane_fmt[0].sizeimage))
+		return false;
+	pix.pixelformat = split->twin;
+	pix.num_planes = 1;
+	memset(pix.plane_fmt, 0, sizeof(pix.plane_fmt));
+	pix_store(format, &pix);
+	return true;
+}
+
 bool view_apply(const struct view *view, const struct convert_options *options,
 		struct v4l2_format *format)
 {
@@ -112,7 +127,7 @@ bool view_apply(const struct view *view, const struct convert_options *options,
 		sane ? shown_format(&real, applies ? view->shown_fourcc : 0, options) : NULL;
 
 	if (!shown_as || (shown_as == real.format && !options->join))
-		return !options->join || real.planes <= 1;
+		return !options->join || real.planes <= 1 || join_unsized(format);
 
 	struct layout shown = real;
 	const bool converted =

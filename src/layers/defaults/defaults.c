@@ -86,7 +86,8 @@ static int parameters(struct layer *layer, uint32_t request, void *arg)
 	const uint32_t type = parm->type;
 	const int result = forward(layer, request, arg);
 
-	if (result != -ENOTTY || !lacks(layer, GAP_PARAMETERS))
+	if (result != -ENOTTY || !type_is_video(capture_type(layer)) ||
+	    offer_of(layer)->memory_to_memory)
 		return result;
 	if (type != capture_type(layer))
 		return -EINVAL;
@@ -176,8 +177,8 @@ static bool should_have_adjusted(const struct layer *layer, const struct v4l2_fo
 
 /* Replaces the current format with the pixel format asked for at that size, if the driver agrees.
  */
-static void retry_at_current_size(struct layer *layer, uint32_t request,
-				  const struct v4l2_format *asked, struct v4l2_format *current)
+static int retry_at_current_size(struct layer *layer, uint32_t request,
+				 const struct v4l2_format *asked, struct v4l2_format *current)
 {
 	struct v4l2_format retry = *current;
 	struct v4l2_pix_format_mplane pix = pix_as_multi(current);
@@ -185,8 +186,12 @@ static void retry_at_current_size(struct layer *layer, uint32_t request,
 	pix.pixelformat = pix_as_multi(asked).pixelformat;
 	memset(pix.plane_fmt, 0, sizeof(pix.plane_fmt));
 	pix_store(&retry, &pix);
-	if (forward(layer, request, &retry) >= 0)
+
+	const int result = forward(layer, request, &retry);
+
+	if (result >= 0)
 		*current = retry;
+	return result == -EBUSY ? result : 0;
 }
 
 /* Without TRY_FMT the only way to learn what S_FMT would give is to set it and set it back. */
@@ -221,8 +226,8 @@ static int try_or_set_fmt(struct layer *layer, uint32_t request, void *arg)
 	if (forward(layer, VIDIOC_G_FMT, format) < 0)
 		return result;
 	if (result == -EINVAL)
-		retry_at_current_size(layer, request, &asked, format);
-	else if (request == VIDIOC_TRY_FMT && !offer_of(layer)->memory_to_memory)
+		return retry_at_current_size(layer, request, &asked, format);
+	if (request == VIDIOC_TRY_FMT && !offer_of(layer)->memory_to_memory)
 		try_by_setting(layer, &asked, format);
 	return 0;
 }

@@ -8,7 +8,6 @@ struct fences_layer {
 	struct layer layer;
 	struct gate gate[DIRECTIONS];
 	struct pump pump;
-	bool memory_to_memory;
 };
 
 static struct fences_layer *self(struct layer *layer)
@@ -50,7 +49,7 @@ static bool take_turn(struct pump *pump)
 		struct gate *gate = &fences->gate[direction];
 
 		fds[direction] = (struct pollfd){ .fd = gate_advance(gate), .events = POLLIN };
-		if (gate_expects_buffer(gate))
+		if (gate_watches_driver(gate))
 			beneath.asked |= frame_events(direction);
 	}
 	if (collect(fences, beneath.asked)) {
@@ -83,7 +82,8 @@ static int dequeue(struct layer *layer, struct gate *gate, struct buffer *buffer
 			return result;
 		result = tend_pump(self(layer));
 		if (!result)
-			result = queue_await(&gate->queue, layer->device);
+			result = device_sleep(layer->device, type_direction(gate->queue.type),
+					      &gate->queue);
 		if (result)
 			return result;
 	}
@@ -137,7 +137,6 @@ static int request_buffers(struct layer *layer, uint32_t request, void *arg)
 		forward(layer, request, &none);
 	}
 	tend_pump(self(layer));
-	device_changed(layer->device);
 	return result;
 }
 
@@ -184,7 +183,6 @@ static int stream_off(struct layer *layer, uint32_t request, void *arg)
 	if (ours && (result >= 0 || result == -ENODEV)) {
 		gate_stop(gate);
 		tend_pump(self(layer));
-		device_changed(layer->device);
 	}
 	return result;
 }
@@ -201,6 +199,7 @@ static int stream_on(struct layer *layer, uint32_t request, void *arg)
 	if (!gate || result < 0)
 		return result;
 	queue_start(&gate->queue);
+	gate->polls_quietly |= V4L2_TYPE_IS_OUTPUT(gate->queue.type) && !gate->memory_to_memory;
 	result = tend_pump(self(layer));
 	if (result)
 		stream_off(layer, VIDIOC_STREAMOFF, arg);
@@ -250,18 +249,17 @@ static void fences_poll(struct layer *layer, struct readiness *readiness)
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
 		const struct queue *queue = &gates[direction].queue;
 		const bool in_use =
-			queue->count || (fences->memory_to_memory && gates[!direction].queue.count);
+			queue->count || (gates->memory_to_memory && gates[!direction].queue.count);
 
 		if (!in_use || gates[direction].bypassed)
 			continue;
-		readiness->ready |= fences->memory_to_memory
+		readiness->ready |= gates->memory_to_memory
 					    ? codec_poll(fences, direction, readiness->asked)
 					    : queue_poll(queue, readiness->asked);
 		readiness->asked &= ~frame_events(direction);
 		readiness->emulated = true;
 	}
-	if (readiness_needs_driver(readiness))
-		layer_poll(layer->below, readiness);
+	layer_poll(layer->below, readiness);
 }
 
 static void fences_forked(struct layer *layer)
@@ -304,9 +302,10 @@ int fences_push(struct device *device, bool memory_to_memory)
 
 	if (!fences)
 		return -ENOMEM;
-	fences->memory_to_memory = memory_to_memory;
-	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
 		fences->gate[direction].below = fences->layer.below;
+		fences->gate[direction].memory_to_memory = memory_to_memory;
+	}
 	pump_init(&fences->pump, device, take_turn);
 	return 0;
 }

@@ -1,10 +1,9 @@
 #include "layers/fences/gate.h"
 
-#include <stdlib.h>
-
 #include <v4l2-shim/fence.h>
 
 #include "core/device.h"
+#include "core/heap.h"
 #include "core/next.h"
 #include "layers/fences/fence.h"
 
@@ -40,7 +39,7 @@ static int add_one(struct gate *gate, uint32_t type, uint32_t memory, uint32_t i
 		result = queue_add(&gate->queue, &buffer);
 	if (result)
 		return result;
-	gate->tickets[index] = calloc(1, sizeof(struct ticket));
+	gate->tickets[index] = heap_take(sizeof(struct ticket));
 	if (gate->tickets[index])
 		return 0;
 	queue_remove(&gate->queue, index);
@@ -61,7 +60,7 @@ void gate_remove(struct gate *gate, uint32_t index)
 	if (!queue_entry(&gate->queue, index))
 		return;
 	close_ticket(gate->tickets[index], ECANCELED);
-	free(gate->tickets[index]);
+	heap_give_back(gate->tickets[index]);
 	gate->tickets[index] = NULL;
 	queue_remove(&gate->queue, index);
 }
@@ -84,7 +83,7 @@ void gate_fail(struct gate *gate, int error)
 {
 	gate->queue.error = error;
 	close_all_tickets(gate, error);
-	device_changed(gate->below->device);
+	device_wake(gate->below->device, &gate->queue);
 }
 
 void gate_stop(struct gate *gate)
@@ -92,11 +91,12 @@ void gate_stop(struct gate *gate)
 	close_all_tickets(gate, ECANCELED);
 	queue_stop(&gate->queue);
 	gate->bypassed = false;
+	gate->polls_quietly = false;
+	device_wake(gate->below->device, &gate->queue);
 }
 
 void gate_forked(struct gate *gate)
 {
-	queue_forked(&gate->queue);
 	for (uint32_t index = 0; index < gate->queue.end; index++)
 		if (gate->tickets[index])
 			own_close(&gate->tickets[index]->out_fence);
@@ -142,6 +142,7 @@ static int pass_down(struct gate *gate, uint32_t request, struct buffer *buffer,
 		return result;
 	update(entry, buffer, entry->state != BUFFER_DEQUEUED);
 	queue_move(&gate->queue, entry, state);
+	gate->polls_quietly |= state == BUFFER_ACTIVE && !gate->memory_to_memory;
 	return 0;
 }
 
@@ -165,8 +166,11 @@ static int enqueue_in_request(struct gate *gate, struct buffer *buffer)
 
 	const int result = buffer_ioctl(gate->below, VIDIOC_QBUF, buffer);
 
-	gate->bypassed |= result >= 0;
-	return LESSER(result, 0);
+	if (result < 0)
+		return result;
+	gate->bypassed = true;
+	device_wake(gate->below->device, &gate->queue);
+	return 0;
 }
 
 static int hold_back(struct gate *gate, struct ticket *ticket, struct buffer *buffer)
@@ -236,7 +240,7 @@ static void finish(struct gate *gate, struct queue_entry *entry)
 	close_ticket(ticket_of(gate, entry),
 		     entry->buffer.head.flags & V4L2_BUF_FLAG_ERROR ? EIO : 0);
 	queue_move(&gate->queue, entry, BUFFER_DONE);
-	device_changed(gate->below->device);
+	device_wake(gate->below->device, &gate->queue);
 }
 
 /* A failed buffer is done once all that were queued before it are. */
@@ -287,23 +291,29 @@ int gate_advance(struct gate *gate)
 	return awaited;
 }
 
-bool gate_expects_buffer(const struct gate *gate)
+bool gate_watches_driver(const struct gate *gate)
 {
 	const struct queue *queue = &gate->queue;
 
-	return queue->streaming && !queue->error && !queue->drained &&
-	       queue_oldest(queue, BUFFER_ACTIVE);
+	return queue->streaming && !queue->error && !queue->drained && !gate->bypassed &&
+	       (gate->polls_quietly || queue_oldest(queue, BUFFER_ACTIVE));
 }
 
 void gate_collect(struct gate *gate)
 {
+	/* An old kernel calls an idle output queue ready, and DQBUF on it would block. */
+	if (!queue_oldest(&gate->queue, BUFFER_ACTIVE)) {
+		gate->polls_quietly = false;
+		return;
+	}
+
 	struct buffer buffer = buffer_named(gate->queue.type, gate->queue.memory, 0);
 	const int result = buffer_ioctl(gate->below, VIDIOC_DQBUF, &buffer);
 	struct queue_entry *entry = queue_entry(&gate->queue, buffer.head.index);
 
 	if (result == -EPIPE) {
 		gate->queue.drained = true;
-		device_changed(gate->below->device);
+		device_wake(gate->below->device, &gate->queue);
 	} else if (result >= 0 && entry && entry->state == BUFFER_ACTIVE) {
 		update(entry, &buffer, true);
 		gate->queue.drained = (buffer.head.flags & V4L2_BUF_FLAG_LAST) &&

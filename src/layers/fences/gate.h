@@ -23,7 +23,9 @@ struct gate {
 	struct layer *below;
 	struct queue queue;
 	struct ticket *tickets[MAX_BUFFERS];
-	bool bypassed; /* the program uses requests, which only the driver can follow */
+	bool memory_to_memory;
+	bool polls_quietly; /* beneath, POLLERR means a fault even while no buffer is there */
+	bool bypassed;	    /* the program uses requests, which only the driver can follow */
 };
 
 /* Mirrors buffers that have just been made beneath. Returns 0 or a negative errno. */
@@ -38,8 +40,8 @@ int gate_enqueue(struct gate *gate, struct buffer *buffer);
 /* Passes down the buffers whose turn has come. Returns the fence that holds up the rest, or -1. */
 int gate_advance(struct gate *gate);
 
-/* Whether a buffer is on its way back from beneath. */
-bool gate_expects_buffer(const struct gate *gate);
+/* Whether a poll beneath can bring news: a buffer, or the end of the stream. */
+bool gate_watches_driver(const struct gate *gate);
 
 /* Dequeues from beneath, where a buffer must be ready. */
 void gate_collect(struct gate *gate);

@@ -1,7 +1,6 @@
 #include "layers/memory/adapter.h"
 
-#include <stdlib.h>
-
+#include "core/heap.h"
 #include "layers/memory/frame.h"
 #include "layers/memory/pages.h"
 
@@ -28,7 +27,7 @@ static int add_slot(struct adapter *adapter, uint32_t index, const uint32_t *len
 	if (result)
 		return result;
 
-	struct slot *slot = adapter->slots[index] = calloc(1, sizeof(*slot));
+	struct slot *slot = adapter->slots[index] = heap_take(sizeof(*slot));
 
 	if (!slot)
 		return -ENOMEM;
@@ -72,7 +71,7 @@ void adapter_remove(struct adapter *adapter, uint32_t index)
 
 	for (uint32_t i = 0; slot && i < VIDEO_MAX_PLANES; i++)
 		store_release(&slot->shown[i].store);
-	free(slot);
+	heap_give_back(slot);
 	adapter->slots[index] = NULL;
 	pool_remove(&adapter->pool, index);
 }
@@ -174,9 +173,13 @@ int adapter_dequeue(struct adapter *adapter, struct buffer *buffer)
 	/* The device was unlocked during the wait, so another thread may have stopped the stream.
 	 */
 	struct slot *slot = adapter_slot(adapter, buffer->head.index);
+	/* v4l2loopback returns buffers that were never queued, which is safe with MMAP alone. */
+	const bool unqueued_is_safe =
+		adapter->streaming && adapter->route.program_memory == V4L2_MEMORY_MMAP;
 
-	if (!slot || !slot->held)
+	if (!slot || (!slot->held && !unqueued_is_safe))
 		return refuse(EINVAL, "the driver returned a buffer that is not queued");
+	slot->delivered &= slot->held;
 	deliver(adapter, slot, buffer);
 	frame_returned(adapter, slot);
 	present(adapter, slot, buffer);

@@ -99,14 +99,12 @@ static bool can_go_direct(struct layer *layer, const struct layouts *layouts, ui
 	       !(self(layer)->options.translated && type_is_video(type));
 }
 
-/* The pointers are the library's doing, and it could do otherwise if the driver refused them. */
+/* Only where the library could do otherwise if the driver refused the pointers. */
 static bool needs_trial(const struct route *route, const struct layouts *layouts, unsigned methods)
 {
 	const bool same = layouts_relation(layouts) == RELATION_SAME;
 
 	if (route->driver_memory != V4L2_MEMORY_USERPTR)
-		return false;
-	if (same && route->program_memory == V4L2_MEMORY_USERPTR)
 		return false;
 	return methods != METHOD_USERPTR || (route->sharing == SHARE_POINTERS && !same);
 }

@@ -292,14 +292,12 @@ static bool remove_offset(struct adapter *adapter, struct slot *slot, struct ima
 
 bool frame_receive(struct adapter *adapter, struct slot *slot, const struct buffer *described)
 {
-	const struct layout *layout = &adapter->transfer.layouts.real;
 	struct image real = { 0 };
 
 	for (uint32_t i = 0; i < adapter->pool.planes; i++) {
 		if (!plane_payload(&described->planes[i], slot->handed[i].length, &real.size[i]))
 			return false;
-		if (layout->format)
-			real.size[i] = LESSER(real.size[i], layout_payload(layout, i));
+		real.size[i] = transfer_real_size(&adapter->transfer, i, real.size[i]);
 	}
 	if (!real.size[0])
 		return true;

@@ -1,5 +1,8 @@
 #include "layers/memory/memory.h"
 
+#include <string.h>
+
+#include "core/dmabuf.h"
 #include "layers/convert/convert.h"
 #include "layers/memory/allocation.h"
 #include "layers/memory/pages.h"
@@ -29,22 +32,55 @@ static int exchange_buffer(struct layer *layer, uint32_t request, void *arg)
 	return result;
 }
 
-/* ENOTTY, whatever the arguments, is how a program learns that a queue cannot export. */
+/* Whether a program that uses MMAP maps the driver's buffers whole, which the driver can export. */
+static bool maps_whole_buffers(const struct route *route, const struct layouts *layouts)
+{
+	return route->sharing == SHARE_PAGES && route->driver_memory != V4L2_MEMORY_USERPTR &&
+	       layouts_relation(layouts) == RELATION_SAME;
+}
+
+static bool would_map_whole_buffers(struct layer *layer, uint32_t type)
+{
+	const struct route_terms terms =
+		memory_terms(&self(layer)->options, type, V4L2_MEMORY_MMAP);
+	struct layouts layouts;
+	struct route route;
+
+	return current_layouts(layer->below, type, false, &layouts, NULL) ||
+	       !route_choose(&route, &layouts, &terms) || maps_whole_buffers(&route, &layouts);
+}
+
+/* Whether exporting is the library's affair, for the buffers that there are or would be. */
+static bool needs_own_dmabufs(struct layer *layer, const struct memory_queue *queue, uint32_t type)
+{
+	const struct adapter *adapter = &queue->adapter;
+
+	if (queue->mode == MODE_EMPTY)
+		return type_is_queued(type) && !would_map_whole_buffers(layer, type);
+	return queue->mode == MODE_ADAPTED && adapter->route.program_memory == V4L2_MEMORY_MMAP &&
+	       !maps_whole_buffers(&adapter->route, &adapter->transfer.layouts);
+}
+
+/*
+ * Programs learn whether a queue can export from a call with invalid arguments, often before it has
+ * buffers, and rely on the answer: ENOTTY if it cannot, and EINVAL if it can.
+ */
 static int export_buffer(struct layer *layer, uint32_t request, void *arg)
 {
 	struct v4l2_exportbuffer *export = arg;
 	struct adapter *adapter = adapter_for(self(layer), export->type);
 	const struct memory_queue *queue = &self(layer)->queue[type_direction(export->type)];
-	const struct memory_queue *other = &self(layer)->queue[!type_direction(export->type)];
 
 	if (!type_is_queued(export->type) && queue->mode == MODE_EMPTY)
-		queue = other;
-	if (queue->mode != MODE_ADAPTED)
-		return forward(layer, request, arg);
-	if (!pages_can_export(&queue->adapter))
+		queue = &self(layer)->queue[!type_direction(export->type)];
+
+	const bool ours = needs_own_dmabufs(layer, queue, export->type);
+
+	if (ours && !dmabuf_available())
 		return refuse(ENOTTY, "exporting these buffers needs /dev/udmabuf or a DMA heap");
-	return adapter ? pages_export(adapter, export)
-		       : refuse(EINVAL, "the queue has another type");
+	if (adapter)
+		return pages_export(adapter, export);
+	return ours ? refuse(EINVAL, "there is no such buffer") : forward(layer, request, arg);
 }
 
 static bool fits_buffers(const struct adapter *adapter, const struct layouts *layouts)
@@ -62,6 +98,22 @@ static bool fits_buffers(const struct adapter *adapter, const struct layouts *la
 	return true;
 }
 
+static bool stop_sharing(struct adapter *adapter)
+{
+	for (uint32_t index = 0; index < MAX_BUFFERS; index++) {
+		struct slot *slot = adapter->slots[index];
+
+		if (!slot || slot->sharing == SHARE_NOTHING)
+			continue;
+		if (adapter->route.program_memory == V4L2_MEMORY_MMAP ? pages_unshare(adapter, slot)
+								      : slot->held)
+			return false;
+		slot->sharing = SHARE_NOTHING;
+	}
+	adapter->route.sharing = SHARE_NOTHING;
+	return true;
+}
+
 /* A decoder or an HDMI input may change its format and go on with the buffers that it has. */
 static int follow_format(struct layer *layer, struct adapter *adapter)
 {
@@ -72,10 +124,16 @@ static int follow_format(struct layer *layer, struct adapter *adapter)
 	if (result)
 		return result == -EINVAL ? 0 : result;
 	if (layout_same(&now.shown, &old->shown) && layout_same(&now.real, &old->real))
-		return 0;
+		return now.real.field == old->real.field &&
+				       !memcmp(&now.real.colour, &old->real.colour,
+					       sizeof(now.real.colour))
+			       ? 0
+			       : transfer_set(&adapter->transfer, layer->device, &now);
 	if (now.shown.planes != old->shown.planes || now.real.planes != old->real.planes ||
-	    !fits_buffers(adapter, &now) || !route_follow(&adapter->route, old, &now))
+	    !fits_buffers(adapter, &now) ||
+	    (!route_can_follow(&adapter->route, old, &now) && !stop_sharing(adapter)))
 		return refuse(EINVAL, "the format has changed, and needs new buffers");
+	route_follow(&adapter->route, &now);
 	return transfer_set(&adapter->transfer, layer->device, &now);
 }
 

@@ -223,6 +223,11 @@ static int move_house(struct adapter *adapter, struct slot *slot, bool as_dmabuf
 		result = copy_plane(adapter, slot, i, as_dmabuf, &homes[i]);
 	for (uint32_t i = 0; i < planes; i++) {
 		if (!result) {
+			/* The driver has pinned these pages, and knows them only by their address.
+			 */
+			if (slot->sharing == SHARE_POINTERS &&
+			    real_store(adapter, slot, i)->kind == STORE_NONE)
+				store_replace(real_store(adapter, slot, i), &slot->shown[i].store);
 			store_replace(&slot->shown[i].store, &homes[i]);
 			follow_with_mappings(&slot->shown[i]);
 		}
@@ -238,21 +243,17 @@ int pages_unshare(struct adapter *adapter, struct slot *slot)
 	return move_house(adapter, slot, false);
 }
 
-static bool has_windows(const struct adapter *adapter, const struct slot *slot, uint32_t plane)
-{
-	for (uint32_t i = 0; i < adapter->route.part_count; i++)
-		if (adapter->route.parts[i].shown_plane == plane && window_size(adapter, slot, i))
-			return true;
-	return false;
-}
-
 /* A dma-buf is one piece of memory, which a patchwork of pages is not. */
 static bool is_patchwork(const struct adapter *adapter, const struct slot *slot)
 {
+	bool any_window = false;
+	bool all_whole = true;
+
+	for (uint32_t i = 0; i < adapter->route.part_count; i++)
+		any_window |= window_size(adapter, slot, i) > 0;
 	for (uint32_t i = 0; i < adapter_shown(adapter)->planes; i++)
-		if (sole_real_plane(adapter, slot, i) < 0 && has_windows(adapter, slot, i))
-			return true;
-	return false;
+		all_whole &= sole_real_plane(adapter, slot, i) >= 0;
+	return any_window && !all_whole;
 }
 
 static int export_in_place(struct adapter *adapter, struct slot *slot,
@@ -275,24 +276,6 @@ static int export_in_place(struct adapter *adapter, struct slot *slot,
 	const int result = layer_ioctl(adapter->pool.driver, VIDIOC_EXPBUF, &real);
 
 	return result < 0 ? result : real.fd;
-}
-
-static bool driver_exports_all(const struct adapter *adapter)
-{
-	for (uint32_t index = 0; index < MAX_BUFFERS; index++) {
-		const struct slot *slot = adapter->slots[index];
-
-		for (uint32_t i = 0; slot && i < adapter_shown(adapter)->planes; i++)
-			if (sole_real_plane(adapter, slot, i) < 0)
-				return false;
-	}
-	return adapter->pool.memory != V4L2_MEMORY_USERPTR;
-}
-
-bool pages_can_export(const struct adapter *adapter)
-{
-	return adapter->route.program_memory != V4L2_MEMORY_MMAP || driver_exports_all(adapter) ||
-	       dmabuf_available();
 }
 
 int pages_export(struct adapter *adapter, struct v4l2_exportbuffer *export)

@@ -20,8 +20,7 @@ int pages_map(struct adapter *adapter, struct map_request *map);
  */
 int pages_unshare(struct adapter *adapter, struct slot *slot);
 
-/* False if EXPBUF would need a source of dma-bufs that the machine lacks. */
-bool pages_can_export(const struct adapter *adapter);
+/* EXPBUF. */
 int pages_export(struct adapter *adapter, struct v4l2_exportbuffer *export);
 
 #endif

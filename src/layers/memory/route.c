@@ -129,15 +129,16 @@ bool route_choose(struct route *route, const struct layouts *layouts,
 	return found;
 }
 
-bool route_follow(struct route *route, const struct layouts *old, const struct layouts *now)
+bool route_can_follow(const struct route *route, const struct layouts *old,
+		      const struct layouts *now)
 {
-	const bool whole_planes =
-		layouts_relation(old) == RELATION_SAME && layouts_relation(now) == RELATION_SAME;
+	return route->sharing == SHARE_NOTHING ||
+	       (layouts_relation(old) == RELATION_SAME && layouts_relation(now) == RELATION_SAME);
+}
 
-	if (route->sharing != SHARE_NOTHING && !whole_planes)
-		return false;
+void route_follow(struct route *route, const struct layouts *now)
+{
 	route->part_count = layouts_parts(now, route->parts);
 	if (route->sharing != SHARE_NOTHING)
 		share_all(route);
-	return true;
 }

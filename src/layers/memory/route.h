@@ -32,8 +32,10 @@ struct route_terms {
 bool route_choose(struct route *route, const struct layouts *layouts,
 		  const struct route_terms *terms);
 
-/* Adjusts a route whose buffers exist to a new format. False if what they share rules that out. */
-bool route_follow(struct route *route, const struct layouts *old, const struct layouts *now);
+/* For a new format under existing buffers: whether what they share allows it, and the change. */
+bool route_can_follow(const struct route *route, const struct layouts *old,
+		      const struct layouts *now);
+void route_follow(struct route *route, const struct layouts *now);
 
 /* The part with which a plane of the driver's begins. */
 const struct part *route_first_part(const struct route *route, uint32_t real_plane);

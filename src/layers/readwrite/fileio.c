@@ -1,8 +1,8 @@
 #include "layers/readwrite/fileio.h"
 
-#include <stdlib.h>
 #include <string.h>
 
+#include "core/heap.h"
 #include "core/user.h"
 
 static bool is_output(const struct fileio *fileio)
@@ -101,7 +101,7 @@ void fileio_forget(struct fileio *fileio)
 {
 	pool_clear(&fileio->pool);
 	transfer_clear(&fileio->transfer);
-	free(fileio->converted);
+	heap_give_back(fileio->converted);
 	memset(fileio, 0, sizeof(*fileio));
 }
 
@@ -183,7 +183,7 @@ static int copy_converted(struct fileio *fileio, uint8_t *data, size_t size)
 {
 	const bool whole = size == fileio->size;
 
-	if (!whole && !fileio->converted && !(fileio->converted = calloc(1, fileio->size)))
+	if (!whole && !fileio->converted && !(fileio->converted = heap_take(fileio->size)))
 		return -ENOMEM;
 
 	const struct image target = { { whole ? data : fileio->converted }, { fileio->size } };
@@ -275,7 +275,9 @@ static int next_empty_buffer(struct fileio *fileio)
 			return result;
 	}
 	for (uint32_t i = 0; i < real->planes; i++)
-		buffer.planes[i] = (struct v4l2_plane){ .bytesused = layout_payload(real, i) };
+		buffer.planes[i] =
+			(struct v4l2_plane){ .bytesused = (uint32_t)transfer_real_size(
+						     &fileio->transfer, i, real->plane_size[i]) };
 	return hold(fileio, &buffer) ? 0 : refuse(ENOMEM, "the driver's buffer cannot be written");
 }
 

@@ -1,5 +1,6 @@
 #include "layers/readwrite/readwrite.h"
 
+#include "core/buffer.h"
 #include "layers/convert/convert.h"
 #include "layers/readwrite/fileio.h"
 
@@ -8,8 +9,9 @@ struct readwrite_layer {
 	struct readwrite_options options;
 	struct fileio fileio;
 	bool has_buffers; /* the program streams */
-	bool native;	  /* the driver's own read() or write() has been found to serve */
-	bool tentative;	  /* only poll() has asked for the stream, so it gives way to anything */
+	bool has_streamed;
+	bool native;	/* the driver's own read() or write() has been found to serve */
+	bool tentative; /* only poll() has asked for the stream, so it gives way to anything */
 };
 
 static struct readwrite_layer *self(struct layer *layer)
@@ -22,6 +24,14 @@ static void give_way(struct readwrite_layer *readwrite)
 	if (readwrite->fileio.running && readwrite->tentative)
 		fileio_stop(&readwrite->fileio);
 	readwrite->tentative = false;
+}
+
+/* The file may have come from another process with its buffers, which REQBUFS would free. */
+static bool driver_has_buffers(struct layer *below, uint32_t type)
+{
+	struct buffer first = buffer_named(type, V4L2_MEMORY_MMAP, 0);
+
+	return buffer_ioctl(below, VIDIOC_QUERYBUF, &first) >= 0;
 }
 
 /* Leaves either `native` set or the file I/O running, or returns a negative errno. */
@@ -46,10 +56,11 @@ static int get_going(struct readwrite_layer *readwrite, enum direction direction
 	readwrite->native = (methods & METHOD_READWRITE) &&
 			    (result || (layouts_relation(&layouts) == RELATION_SAME &&
 					layouts.real.planes == 1));
-	if (readwrite->native)
-		return 0;
-	return result ? result
-		      : fileio_start(&readwrite->fileio, below, first_memory(methods), &layouts);
+	if (readwrite->native || result)
+		return readwrite->native ? 0 : result;
+	if (driver_has_buffers(below, layouts.real.type))
+		return refuse(EBUSY, "the queue has buffers for streaming");
+	return fileio_start(&readwrite->fileio, below, first_memory(methods), &layouts);
 }
 
 static int begin_transfer(struct layer *layer, enum direction direction, const void *data)
@@ -96,24 +107,26 @@ static ssize_t readwrite_write(struct layer *layer, const void *data, size_t siz
 	return done;
 }
 
-/* As on a driver with read(), polling a queue that has no buffers starts it. */
+/*
+ * As on a driver with read(), polling a queue that has no buffers starts it; but not for a program
+ * that streams and is only between two streams. Where it cannot start, the driver has the answer.
+ */
 static void readwrite_poll(struct layer *layer, struct readiness *readiness)
 {
 	struct readwrite_layer *readwrite = self(layer);
 	const struct fileio *fileio = &readwrite->fileio;
 
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
-		const short events = readiness->asked & frame_events(direction);
-		const bool was_running = fileio->running;
+		const short events = (short)(readiness->asked & frame_events(direction));
 
-		if (!events || readwrite->has_buffers || !readwrite->options.type[direction])
+		if (!events || !readwrite->options.type[direction])
 			continue;
-
-		const int result = get_going(readwrite, direction);
-
-		readwrite->tentative |= fileio->running && !was_running;
-		if (result || (fileio->running && fileio_ready(fileio))) {
-			readiness->ready |= result ? POLLERR : events;
+		if (!fileio->running && !readwrite->has_streamed &&
+		    !get_going(readwrite, direction))
+			readwrite->tentative = fileio->running;
+		if (fileio->running && type_direction(fileio->pool.type) == direction &&
+		    fileio_ready(fileio)) {
+			readiness->ready |= events;
 			readiness->asked &= ~events;
 			readiness->emulated = true;
 		}
@@ -137,14 +150,19 @@ static int queue_ioctl(struct layer *layer, uint32_t request, void *arg)
 	return forward(layer, request, arg);
 }
 
+static void note_buffers(struct readwrite_layer *readwrite, bool has_buffers)
+{
+	readwrite->has_buffers = has_buffers;
+	readwrite->has_streamed |= has_buffers;
+	device_changed(readwrite->layer.device);
+}
+
 static int request_buffers(struct layer *layer, uint32_t request, void *arg)
 {
 	const int result = queue_ioctl(layer, request, arg);
 
-	if (result >= 0) {
-		self(layer)->has_buffers = ((const struct v4l2_requestbuffers *)arg)->count;
-		device_changed(layer->device);
-	}
+	if (result >= 0)
+		note_buffers(self(layer), ((const struct v4l2_requestbuffers *)arg)->count);
 	return result;
 }
 
@@ -152,10 +170,8 @@ static int create_buffers(struct layer *layer, uint32_t request, void *arg)
 {
 	const int result = queue_ioctl(layer, request, arg);
 
-	if (result >= 0 && !only_asks(request, arg)) {
-		self(layer)->has_buffers = true;
-		device_changed(layer->device);
-	}
+	if (result >= 0 && !only_asks(request, arg))
+		note_buffers(self(layer), true);
 	return result;
 }
 

@@ -2,6 +2,7 @@
 
 #include "core/node.h"
 #include "core/offer.h"
+#include "layers/stream/handle.h"
 #include "layers/stream/transport.h"
 
 #define QUEUE_CAPS                                                                                 \
@@ -18,6 +19,8 @@ struct stream_layer {
 	struct layer layer;
 	struct queue queue;
 	struct transport transport;
+	struct handle handle;
+	bool has_streamed;
 	bool program_reads; /* or writes, so the driver is running on its file */
 };
 
@@ -117,6 +120,7 @@ static int add_buffers(struct layer *layer, const struct layout *layout, uint32_
 		for (uint32_t undone = 0; result && undone < added; undone++)
 			queue_remove(queue, *first + undone);
 	}
+	self(layer)->has_streamed |= !result;
 	release_if_empty(layer);
 	return result;
 }
@@ -177,6 +181,16 @@ static int create_buffers(struct layer *layer, uint32_t request, void *arg)
 	return add_buffers(layer, &current, asked.plane_size[0], &create->index, &create->count);
 }
 
+static void stop(struct layer *layer)
+{
+	struct queue *queue = &self(layer)->queue;
+
+	if (queue->streaming)
+		transport_stop(&self(layer)->transport);
+	queue_stop(queue);
+	device_wake(layer->device, queue);
+}
+
 static int remove_buffers(struct layer *layer, uint32_t request, void *arg)
 {
 	const struct remove_buffers *asked = arg;
@@ -188,10 +202,8 @@ static int remove_buffers(struct layer *layer, uint32_t request, void *arg)
 		result = queue_can_remove(queue, asked);
 	for (uint32_t i = 0; !result && i < asked->count; i++)
 		queue_remove(queue, asked->index + i);
-	if (!queue->count && queue->streaming) {
-		transport_stop(&self(layer)->transport);
-		queue_stop(queue);
-	}
+	if (!queue->count)
+		stop(layer);
 	release_if_empty(layer);
 	return result;
 }
@@ -204,7 +216,7 @@ static int dequeue(struct layer *layer, struct buffer *buffer)
 	while ((result = queue_dequeue(queue, buffer)) == -EAGAIN) {
 		result = transport_resume(&self(layer)->transport);
 		if (!result)
-			result = queue_await(queue, layer->device);
+			result = device_sleep(layer->device, type_direction(queue->type), queue);
 		if (result)
 			break;
 	}
@@ -274,11 +286,8 @@ static int switch_stream(struct layer *layer, uint32_t request, void *arg)
 	if (request == VIDIOC_STREAMON && !result)
 		result = start(layer, &layout);
 	/* Even on a device that is gone, the memory must be the program's again. */
-	if (request == VIDIOC_STREAMOFF && queue->count && type == queue->type) {
-		if (queue->streaming)
-			transport_stop(&self(layer)->transport);
-		queue_stop(queue);
-	}
+	if (request == VIDIOC_STREAMOFF && queue->count && type == queue->type)
+		stop(layer);
 	device_changed(layer->device);
 	return result;
 }
@@ -336,13 +345,17 @@ static ssize_t stream_write(struct layer *layer, const void *data, size_t size)
 	return note_own_transfer(layer, layer_write(layer->below, data, size));
 }
 
-/* The driver is not asked about frames while there is a queue, since asking would start it. */
+/*
+ * Polling starts such a driver, some of them whatever the events, and only a program that is going
+ * to call read() wants that. The others have it polled for nothing but the events they subscribed
+ * to.
+ */
 static void stream_poll(struct layer *layer, struct readiness *readiness)
 {
 	struct stream_layer *stream = self(layer);
 	const bool about_frames = readiness->asked & (frame_events(CAPTURE) | frame_events(OUTPUT));
 
-	if (!queue_is_in_use(layer)) {
+	if (!queue_is_in_use(layer) && (stream->program_reads || !stream->has_streamed)) {
 		stream->transport.program_polled |= about_frames;
 		return;
 	}
@@ -350,20 +363,45 @@ static void stream_poll(struct layer *layer, struct readiness *readiness)
 		readiness->ready |= queue_poll(&stream->queue, readiness->asked);
 	else if (about_frames)
 		readiness->ready |= POLLERR;
-	readiness->asked &= POLLPRI;
+	readiness->asked &= stream->handle.subscriptions ? POLLPRI : 0;
 	readiness->emulated = true;
+	readiness->spare_driver = !readiness->asked;
+}
+
+static int change_handle(struct layer *layer, uint32_t request, void *arg)
+{
+	const int result = forward(layer, request, arg);
+
+	if (result >= 0)
+		handle_note(&self(layer)->handle, request, arg);
+	device_changed(layer->device);
+	return result;
+}
+
+static int stream_mmap(struct layer *layer, struct map_request *map)
+{
+	(void)layer;
+	(void)map;
+	return refuse(EINVAL, "no MMAP buffer has this offset");
+}
+
+static void stream_renewed(struct layer *layer)
+{
+	handle_restore(&self(layer)->handle, layer->below);
+	if (self(layer)->queue.count)
+		node_claim(layer->device);
 }
 
 static void stream_forked(struct layer *layer)
 {
 	transport_forked(&self(layer)->transport);
-	queue_forked(&self(layer)->queue);
 }
 
 static void stream_destroy(struct layer *layer)
 {
 	transport_destroy(&self(layer)->transport);
 	queue_clear(&self(layer)->queue);
+	handle_clear(&self(layer)->handle);
 }
 
 static const struct layer_ops stream_ops = {
@@ -381,11 +419,16 @@ static const struct layer_ops stream_ops = {
 			{ VIDIOC_STREAMOFF, switch_stream },
 			{ VIDIOC_S_FMT, set_format },
 			{ VIDIOC_QUERYCAP, querycap },
+			{ VIDIOC_SUBSCRIBE_EVENT, change_handle },
+			{ VIDIOC_UNSUBSCRIBE_EVENT, change_handle },
+			{ VIDIOC_S_PRIORITY, change_handle },
 			{ 0 },
 		},
 	.read = stream_read,
 	.write = stream_write,
+	.mmap = stream_mmap,
 	.poll = stream_poll,
+	.renewed = stream_renewed,
 	.forked = stream_forked,
 	.destroy = stream_destroy,
 };

@@ -3,11 +3,10 @@
 #include <fcntl.h>
 
 #include "core/next.h"
-#include "core/node.h"
 #include "core/settings.h"
 #include "layers/trace/trace.h"
 
-/* A lone failure costs a frame. This many in a row, and the stream is over. */
+/* A failed read costs a frame. This many in a row, and the stream is over. */
 #define MAX_FAILURES 8
 
 /* For a driver without a poll operation, which the kernel reports as always ready. */
@@ -127,7 +126,7 @@ static void finish_frame(struct transport *transport, size_t size, bool damaged)
 		if (!is_output(transport))
 			entry->buffer.planes[0].bytesused = (uint32_t)size;
 		queue_move(transport->queue, entry, BUFFER_DONE);
-		device_changed(transport->pump.device);
+		device_wake(transport->pump.device, transport->queue);
 	}
 	transport->entry = NULL;
 	/* The tail of a frame from before the last STREAMOFF is no frame of this stream. */
@@ -155,6 +154,13 @@ static void note_progress(struct transport *transport, size_t count)
 		(transport->framing != FRAMING_RAW && !transport->on_programs_file);
 }
 
+static void fail(struct transport *transport, int error)
+{
+	transport->queue->error = error;
+	device_wake(transport->pump.device, transport->queue);
+}
+
+/* Each failed write uses up a buffer, so unlike failed reads they cannot spin. */
 static void note_failure(struct transport *transport, int error)
 {
 	const short state = poll_now(transport);
@@ -165,13 +171,13 @@ static void note_failure(struct transport *transport, int error)
 	} else {
 		framer_reset(&transport->framer);
 	}
+	transport->failures += !is_output(transport);
 	if (error == ENODEV || (state & POLLHUP))
-		transport->queue->error = ENODEV;
-	else if (error == EBUSY || (state & POLLERR) || ++transport->failures >= MAX_FAILURES)
-		transport->queue->error = error == EBUSY ? EBUSY : EIO;
+		fail(transport, ENODEV);
+	else if (error == EBUSY || (state & POLLERR) || transport->failures >= MAX_FAILURES)
+		fail(transport, error == EBUSY ? EBUSY : EIO);
 	else
 		finish_frame(transport, 0, true);
-	device_changed(transport->pump.device);
 }
 
 static bool is_transient(ssize_t outcome)
@@ -194,6 +200,20 @@ static void settle(struct transport *transport)
 		note_failure(transport, (int)-outcome);
 }
 
+/* With nothing to move, there is still the unplugging of the device to notice. */
+static bool idle(struct transport *transport)
+{
+	struct pollfd fds[2] = { { .fd = transport->queue->error ? -1 : watch(transport).fd } };
+
+	if (!pump_wait(&transport->pump, fds, 1, -1, true))
+		return false;
+	if (fds[0].revents & POLLHUP)
+		fail(transport, ENODEV);
+	else if (fds[0].revents && !has_work(transport))
+		return pump_wait(&transport->pump, fds, 0, -1, true);
+	return true;
+}
+
 static bool take_turn(struct pump *pump)
 {
 	struct transport *transport = CONTAINER_OF(pump, struct transport, pump);
@@ -201,7 +221,7 @@ static bool take_turn(struct pump *pump)
 
 	settle(transport);
 	if (!has_work(transport))
-		return pump_wait(pump, fds, 0, -1, true);
+		return idle(transport);
 	if (transport->fruitless) {
 		transport->fruitless = false;
 		return pump_wait(pump, fds, 0, RETRY_MILLISECONDS, false);
@@ -227,26 +247,56 @@ void transport_init(struct transport *transport, struct device *device, struct q
 }
 
 /* The first call starts the driver, and making it here lets STREAMON report a failure. */
+static int start_driver(struct transport *transport)
+{
+	ssize_t result;
+
+	if (is_output(transport)) {
+		result = size_or_errno(next_write(own_number(&transport->file), "", 0));
+	} else {
+		aim(transport);
+		call_driver(transport);
+		result = transport->outcome;
+	}
+	return result >= 0 || is_transient(result) || result == -EFAULT ? 0 : (int)result;
+}
+
+/* A poll may have started it there, also one that the library did not see. */
+static bool may_run_on_programs_file(const struct transport *transport)
+{
+	const struct device *device = transport->pump.device;
+
+	if (transport->program_polled || !device->shared || device->inherited)
+		return transport->program_polled;
+
+	const int fd = own_number(&device->file);
+	const int flags = next_fcntl(fd, F_GETFL, 0);
+	char nothing = 0;
+
+	next_fcntl(fd, F_SETFL, flags | O_NONBLOCK);
+	const ssize_t result = size_or_errno(is_output(transport) ? next_write(fd, &nothing, 0)
+								  : next_read(fd, &nothing, 0));
+	next_fcntl(fd, F_SETFL, flags);
+	return result != -EBUSY;
+}
+
 static int open_own_file(struct transport *transport)
 {
-	const int access = is_output(transport) ? O_WRONLY : O_RDONLY;
-	const int result = own_take(&transport->file,
-				    device_reopen(transport->pump.device, access | O_NONBLOCK));
+	const int flags = (is_output(transport) ? O_WRONLY : O_RDONLY) | O_NONBLOCK;
+	int result = own_take(&transport->file, device_reopen(transport->pump.device, flags));
 
 	framer_reset(&transport->framer);
 	transport->on_programs_file = result != 0;
 	if (result || !has_work(transport))
 		return result == -ENODEV ? result : 0;
-	aim(transport);
-	call_driver(transport);
-	if (transport->outcome > 0 || is_transient(transport->outcome) ||
-	    transport->outcome == -EFAULT)
+	result = start_driver(transport);
+	if (!result)
 		return 0;
 	own_close(&transport->file);
 	transport->entry = NULL;
 	transport->has_outcome = false;
-	transport->on_programs_file = transport->outcome == -EBUSY && transport->program_polled;
-	return transport->on_programs_file ? 0 : (int)transport->outcome;
+	transport->on_programs_file = result == -EBUSY && may_run_on_programs_file(transport);
+	return transport->on_programs_file ? 0 : result;
 }
 
 static int run(struct transport *transport)
@@ -292,8 +342,6 @@ bool transport_renew_file(struct transport *transport)
 	transport->on_programs_file = false;
 	transport->program_polled = false;
 	framer_reset(&transport->framer);
-	if (transport->queue->count)
-		node_claim(device);
 	return true;
 }
 

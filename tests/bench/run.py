@@ -290,19 +290,20 @@ def scale(bench: Bench) -> None:
         got = bench.alternate(none=Run(arguments, device), shim=Run(arguments, device, SHIM))
         return paired(got["shim"], got["none"], "ns")
 
-    table("Ten times the usual", "Shim against no shim", "Usual", "Large", f"Growth, at most {FLAT}x")
+    table("Ten times the usual", "Against no shim", "Usual", "Large", f"Growth, at most {FLAT}x")
     one = against_memcpy("1920x1080", 300)
     compare("USERPTR frame, 1 and 16 devices", against_own_method(1), against_own_method(16))
     compare("NV12M against memcpy, 1 and 16 devices", one, against_memcpy("1920x1080", 16, 16))
     compare("NV12M against memcpy, 1080p and 8K", one, against_memcpy(EIGHT_K, 12))
-    compare("poll, 1,000 and 10,000 descriptors", against_plain_poll(1000), against_plain_poll(10000))
+    compare("poll, 1,000 and 10,000 descriptors", *map(against_plain_poll, (1000, 10000)))
 
 
 TABLES = {t.__name__: t for t in (calls, start, frames, planes, conversion, latency, memory, scale)}
 
 
 def describe_machine() -> str:
-    model = re.search(r"(?m)^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(encoding="utf-8"))
+    processors = Path("/proc/cpuinfo").read_text(encoding="utf-8")
+    model = re.search(r"(?m)^model name\s*: (.*)", processors)
     return (
         f"Measured on {model[1] if model else platform.machine()}, {os.cpu_count()} cores, with "
         f"Linux {platform.release()} and {' '.join(platform.libc_ver())}, "

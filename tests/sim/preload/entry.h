@@ -16,6 +16,13 @@
 #define HAVE_TIME64_NAMES 1
 #endif
 
+/* Before 1.2.4, musl runs the handlers of an asynchronous cancellation on a misaligned stack. */
+#if defined(__x86_64__) || defined(__i386__)
+#define CLEANUP_HANDLER __attribute__((force_align_arg_pointer))
+#else
+#define CLEANUP_HANDLER
+#endif
+
 static inline long libc_result(long result)
 {
 	if (result >= 0)

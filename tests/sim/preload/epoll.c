@@ -135,6 +135,7 @@ ENTRY(int, epoll_wait, int epoll, struct epoll_event *events, int room, int time
 	return entry_epoll_pwait(epoll, events, room, timeout, NULL);
 }
 
+#ifdef __GLIBC__
 static int milliseconds(int64_t duration)
 {
 	return duration == NEVER ? -1 : (int)LESSER((duration + 999999) / 1000000, INT32_MAX);
@@ -145,6 +146,7 @@ ENTRY(int, epoll_pwait2, int epoll, struct epoll_event *events, int room,
 {
 	return entry_epoll_pwait(epoll, events, room, milliseconds(DURATION(timeout, 1)), signals);
 }
+#endif
 
 #ifdef HAVE_TIME64_NAMES
 ENTRY(int, __epoll_pwait2_time64, int epoll, struct epoll_event *events, int room,

@@ -28,7 +28,7 @@ static int file_flags(int fd)
 	return sys_fcntl(fd, F_GETFL, 0);
 }
 
-static void end_wait(void *arg)
+CLEANUP_HANDLER static void end_wait(void *arg)
 {
 	struct watch *volatile *watch = arg;
 
@@ -279,10 +279,12 @@ ENTRY(ssize_t, read, int fd, void *data, size_t size)
 	return call_read(fd, data, size, &result) ? result : NEXT(read)(fd, data, size);
 }
 
+#ifdef __GLIBC__
 ENTRY(ssize_t, __read_chk, int fd, void *data, size_t size, size_t room)
 {
 	return size <= room ? entry_read(fd, data, size) : NEXT(__read_chk)(fd, data, size, room);
 }
+#endif
 
 ENTRY(ssize_t, write, int fd, const void *data, size_t size)
 {

@@ -94,11 +94,17 @@ OPENAT(openat)
 CREAT(creat)
 FOPEN(fopen)
 
-#ifdef __GLIBC__
+/* musl's headers make these macros, but older versions of it export them too. */
+#undef open64
+#undef openat64
+#undef creat64
+#undef fopen64
 OPEN(open64)
 OPENAT(openat64)
 CREAT(creat64)
 FOPEN(fopen64)
+
+#ifdef __GLIBC__
 CHECKED_OPEN(__open_2)
 CHECKED_OPEN(__open64_2)
 CHECKED_OPENAT(__openat_2)
@@ -160,7 +166,7 @@ ENTRY(int, dup3, int fd, int target, int flags)
 	return swept(NEXT(dup3)(fd, target, flags), device);
 }
 
-ENTRY(int, close_range, unsigned first, unsigned last, int flags)
+int call_close_range(unsigned first, unsigned last, int flags)
 {
 	long result = first > last ? -EINVAL : 0;
 
@@ -177,6 +183,12 @@ ENTRY(int, close_range, unsigned first, unsigned last, int flags)
 	return swept((int)libc_result(result), true);
 }
 
+#ifdef __GLIBC__
+ENTRY(int, close_range, unsigned first, unsigned last, int flags)
+{
+	return call_close_range(first, last, flags);
+}
+
 ENTRY(void, closefrom, int first)
 {
 	for (int kept; (kept = sys_next_kept((unsigned)first)) >= 0; first = kept + 1)
@@ -185,13 +197,9 @@ ENTRY(void, closefrom, int first)
 	NEXT(closefrom)(first);
 	files_sweep();
 }
+#endif
 
 int call_close(int fd)
 {
 	return entry_close(fd);
-}
-
-int call_close_range(unsigned first, unsigned last, int flags)
-{
-	return entry_close_range(first, last, flags);
 }

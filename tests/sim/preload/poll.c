@@ -161,11 +161,13 @@ ENTRY(int, poll, struct pollfd *fds, nfds_t count, int timeout)
 	return wait_for(fds, count, timeout < 0 ? NEVER : timeout * (SECOND / 1000), NULL);
 }
 
+#ifdef __GLIBC__
 ENTRY(int, __poll_chk, struct pollfd *fds, nfds_t count, int timeout, size_t room)
 {
 	return count <= room / sizeof(*fds) ? entry_poll(fds, count, timeout)
 					    : NEXT(__poll_chk)(fds, count, timeout, room);
 }
+#endif
 
 ENTRY(int, ppoll, struct pollfd *fds, nfds_t count, const struct narrow_time *timeout,
       const sigset_t *signals)
@@ -173,12 +175,14 @@ ENTRY(int, ppoll, struct pollfd *fds, nfds_t count, const struct narrow_time *ti
 	return wait_for(fds, count, DURATION(timeout, 1), signals);
 }
 
+#ifdef __GLIBC__
 ENTRY(int, __ppoll_chk, struct pollfd *fds, nfds_t count, const struct narrow_time *timeout,
       const sigset_t *signals, size_t room)
 {
 	return count <= room / sizeof(*fds) ? entry_ppoll(fds, count, timeout, signals)
 					    : NEXT(__ppoll_chk)(fds, count, timeout, signals, room);
 }
+#endif
 
 #ifdef HAVE_TIME64_NAMES
 ENTRY(int, __ppoll64, struct pollfd *fds, nfds_t count, const struct wide_time *timeout,

@@ -13,7 +13,14 @@ check_PROGRAMS =
 EXTRA_PROGRAMS =
 TESTS =
 CLEANFILES =
-EXTRA_DIST = LICENSE
+EXTRA_DIST = LICENSE .ci/run .clang-format .clang-tidy
+
+dist_doc_DATA = README.md NEWS
+
+manualdir = $(docdir)/docs
+dist_manual_DATA = \
+	docs/architecture.md docs/buffers.md docs/doctor.md docs/limits.md docs/packaging.md \
+	docs/performance.md docs/testing.md docs/tracing.md
 
 include src/library.am
 include src/wrapper/wrapper.am

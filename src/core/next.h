@@ -18,7 +18,7 @@ typedef void any_function(void);
 
 extern any_function *_Atomic next_functions[SYMBOLS] __attribute__((visibility("hidden")));
 
-any_function *next_resolve(enum symbol symbol);
+__attribute__((cold)) any_function *next_resolve(enum symbol symbol);
 
 /* Looking a symbol up is not safe in a signal handler, so do it for all before main() starts. */
 void next_resolve_all(void);

@@ -16,7 +16,36 @@
 #endif
 
 #define FUTEX_ADD_ZERO (1U << 28)
-#define CALLERS_FRAMES (128U << 10)
+#define DEEPEST_STACK (1U << 20)
+
+struct range {
+	uintptr_t first;
+	uintptr_t end;
+};
+
+static bool contains(struct range range, uintptr_t first, size_t size)
+{
+	return first >= range.first && first <= range.end && size <= range.end - first;
+}
+
+/*
+ * Most arguments lie in a caller's frame, which needs no asking. A thread's own variables are just
+ * above its stack, and the auxiliary vector's random bytes are above that of the main thread.
+ */
+static bool is_on_own_stack(uintptr_t first, size_t size)
+{
+	static PER_THREAD uintptr_t above_main_stack;
+	const uintptr_t frame = (uintptr_t)__builtin_frame_address(0);
+
+	if (!above_main_stack)
+		above_main_stack = getauxval(AT_RANDOM);
+
+	const uintptr_t top = above_main_stack - frame < DEEPEST_STACK
+				      ? above_main_stack
+				      : (uintptr_t)&above_main_stack;
+
+	return top - frame < DEEPEST_STACK && contains((struct range){ frame, top }, first, size);
+}
 
 static bool word_accessible(uintptr_t address, bool write)
 {
@@ -47,7 +76,7 @@ static bool accessible(uintptr_t first, size_t size, bool write)
 {
 	const uintptr_t last = first + size - 1;
 
-	if (!size)
+	if (!size || is_on_own_stack(first, size))
 		return true;
 	if (!first || last < first || !word_accessible(first, write))
 		return false;
@@ -71,25 +100,12 @@ bool user_writable(void *address, size_t size)
 	return accessible((uintptr_t)address, size, true);
 }
 
-struct range {
-	uintptr_t first;
-	uintptr_t end;
-};
-
-static bool contains(struct range range, uintptr_t first, size_t size)
-{
-	return first >= range.first && first <= range.end && size <= range.end - first;
-}
-
 bool user_likely_readable(const void *address, size_t size)
 {
 	static PER_THREAD struct range good[4];
 	static PER_THREAD unsigned oldest;
 	const uintptr_t first = (uintptr_t)address;
-	const uintptr_t frame = (uintptr_t)__builtin_frame_address(0);
 
-	if (contains((struct range){ frame, frame + CALLERS_FRAMES }, first, size))
-		return true;
 	for (size_t i = 0; i < COUNT_OF(good); i++)
 		if (contains(good[i], first, size))
 			return true;
@@ -97,6 +113,8 @@ bool user_likely_readable(const void *address, size_t size)
 	if (contains((struct range){ getauxval(AT_PHDR), (uintptr_t)sbrk(0) }, first, size))
 		return true;
 #endif
+	if (is_on_own_stack(first, size))
+		return true;
 	if (!user_readable(address, size))
 		return false;
 	good[oldest++ % COUNT_OF(good)] =

@@ -8,8 +8,8 @@ bool user_readable(const void *address, size_t size);
 bool user_writable(void *address, size_t size);
 
 /*
- * user_readable() for a path that must not pay a system call each time. It trusts the caller's
- * stack, the program's data and heap, and the last few ranges that it has found good.
+ * user_readable() for a path that must not pay a system call each time. It trusts the
+ * program's data and heap, and the last few ranges that it has found good.
  */
 bool user_likely_readable(const void *address, size_t size);
 

@@ -178,8 +178,7 @@ static int push_convert(const struct plan *plan, struct device *device)
 
 static int push_stream(const struct plan *plan, struct device *device)
 {
-	(void)plan;
-	return stream_push(device);
+	return stream_push(device, plan->offer.queue[CAPTURE].type);
 }
 
 static int push_defaults(const struct plan *plan, struct device *device)

@@ -1,6 +1,5 @@
 /* Entry points for ioctl(), read() and write(). */
 #include <limits.h>
-#include <stdarg.h>
 #include <sys/uio.h>
 
 #include "core/user.h"
@@ -8,25 +7,24 @@
 
 typedef int any_ioctl(int fd, unsigned long request, ...);
 
-/* The kernel keeps 32 bits of a request, so one that came through an int is the same request. */
-static inline int intercept_ioctl(any_ioctl *real, int fd, unsigned long request, void *arg)
+SLOW_PATH int intercept_ioctl(int fd, unsigned long request, void *arg, any_ioctl *real)
 {
 	long result;
 
-	if (RARELY(ioctl_may_be_ours(fd, (uint32_t)request)) &&
-	    call_ioctl(fd, (uint32_t)request, arg, &result))
-		return (int)as_libc(result);
-	return real(fd, request, arg);
+	return call_ioctl(fd, (uint32_t)request, arg, &result) ? (int)as_libc(result)
+							       : real(fd, request, arg);
 }
 
+/*
+ * The kernel keeps 32 bits of a request, so one that came through an int is the same request. Linux
+ * passes a variable argument as it does a fixed one, and a fixed one costs nothing to pass on.
+ */
 #define IOCTL(name)                                                                                \
-	INTERPOSE(int, name, int fd, unsigned long request, ...)                                   \
+	INTERPOSE(int, name, int fd, unsigned long request, void *arg)                             \
 	{                                                                                          \
-		va_list arguments;                                                                 \
-		va_start(arguments, request);                                                      \
-		void *arg = va_arg(arguments, void *);                                             \
-		va_end(arguments);                                                                 \
-		return intercept_ioctl(REAL(name), fd, request, arg);                              \
+		if (RARELY(ioctl_may_be_ours(fd, (uint32_t)request)))                              \
+			return intercept_ioctl(fd, request, arg, NEXT(any_ioctl, name));           \
+		return NEXT(any_ioctl, name)(fd, request, arg);                                    \
 	}
 
 IOCTL(ioctl)
@@ -35,41 +33,45 @@ IOCTL(ioctl)
 IOCTL(__ioctl_time64)
 #endif
 
-INTERPOSE(ssize_t, read, int fd, void *data, size_t size)
+SLOW_PATH ssize_t read_device(int fd, void *data, size_t size)
 {
 	long result;
 
-	if (RARELY(is_device(fd)) && call_read(fd, data, size, &result))
-		return as_libc(result);
-	result = REAL(read)(fd, data, size);
-	if (RARELY(result < 0) && revealed_by_failure(fd) && call_read(fd, data, size, &result))
-		return as_libc(result);
-	return result;
+	return call_read(fd, data, size, &result) ? as_libc(result) : next_read(fd, data, size);
+}
+
+SLOW_PATH ssize_t write_device(int fd, const void *data, size_t size)
+{
+	long result;
+
+	return call_write(fd, data, size, &result) ? as_libc(result) : next_write(fd, data, size);
+}
+
+/* The body of each: a failure may reveal a device that has no read() or write() of its own. */
+#define TRANSFER(fd, plainly, on_device)                                                           \
+	do {                                                                                       \
+		if (RARELY(is_device(fd)))                                                         \
+			return on_device;                                                          \
+		const ssize_t result = plainly;                                                    \
+		return RARELY(result < 0) && revealed_by_failure(fd) ? (on_device) : result;       \
+	} while (0)
+
+INTERPOSE(ssize_t, read, int fd, void *data, size_t size)
+{
+	TRANSFER(fd, REAL(read)(fd, data, size), read_device(fd, data, size));
 }
 
 INTERPOSE(ssize_t, write, int fd, const void *data, size_t size)
 {
-	long result;
-
-	if (RARELY(is_device(fd)) && call_write(fd, data, size, &result))
-		return as_libc(result);
-	result = REAL(write)(fd, data, size);
-	if (RARELY(result < 0) && revealed_by_failure(fd) && call_write(fd, data, size, &result))
-		return as_libc(result);
-	return result;
+	TRANSFER(fd, REAL(write)(fd, data, size), write_device(fd, data, size));
 }
 
 #ifdef __GLIBC__
 INTERPOSE(ssize_t, __read_chk, int fd, void *data, size_t size, size_t room)
 {
-	long result;
-
-	if (RARELY(is_device(fd)) && size <= room && call_read(fd, data, size, &result))
-		return as_libc(result);
-	result = REAL(__read_chk)(fd, data, size, room);
-	if (RARELY(result < 0) && revealed_by_failure(fd) && call_read(fd, data, size, &result))
-		return as_libc(result);
-	return result;
+	if (size > room)
+		return REAL(__read_chk)(fd, data, size, room);
+	TRANSFER(fd, REAL(__read_chk)(fd, data, size, room), read_device(fd, data, size));
 }
 #endif
 
@@ -88,8 +90,8 @@ static ssize_t in_pieces(int fd, const struct iovec *pieces, int count, bool out
 		if (!piece.iov_len)
 			continue;
 
-		const ssize_t done = output ? shim_write(fd, piece.iov_base, piece.iov_len)
-					    : shim_read(fd, piece.iov_base, piece.iov_len);
+		const ssize_t done = output ? write_device(fd, piece.iov_base, piece.iov_len)
+					    : read_device(fd, piece.iov_base, piece.iov_len);
 
 		if (done < 0)
 			return total ? total : done;
@@ -100,16 +102,12 @@ static ssize_t in_pieces(int fd, const struct iovec *pieces, int count, bool out
 	return total;
 }
 
-#define VECTORED(name, output)                                                                     \
-	INTERPOSE(ssize_t, name, int fd, const struct iovec *pieces, int count)                    \
-	{                                                                                          \
-		if (RARELY(is_device(fd)))                                                         \
-			return in_pieces(fd, pieces, count, output);                               \
-		const ssize_t result = REAL(name)(fd, pieces, count);                              \
-		if (RARELY(result < 0) && revealed_by_failure(fd))                                 \
-			return in_pieces(fd, pieces, count, output);                               \
-		return result;                                                                     \
-	}
+INTERPOSE(ssize_t, readv, int fd, const struct iovec *pieces, int count)
+{
+	TRANSFER(fd, REAL(readv)(fd, pieces, count), in_pieces(fd, pieces, count, false));
+}
 
-VECTORED(readv, false)
-VECTORED(writev, true)
+INTERPOSE(ssize_t, writev, int fd, const struct iovec *pieces, int count)
+{
+	TRANSFER(fd, REAL(writev)(fd, pieces, count), in_pieces(fd, pieces, count, true));
+}

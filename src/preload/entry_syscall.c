@@ -39,31 +39,21 @@ static long on_ioctl(const struct syscall *call)
 	const uint32_t request = (uint32_t)call->arg[1];
 	long result;
 
-	if (ioctl_may_be_ours(descriptor(call), request) &&
-	    call_ioctl(descriptor(call), request, (void *)call->arg[2], &result))
+	if (call_ioctl(descriptor(call), request, (void *)call->arg[2], &result))
 		return as_libc(result);
 	return pass_on(call);
 }
 
-static bool transfer(const struct syscall *call, long *result)
+static long on_read_or_write(const struct syscall *call)
 {
 	void *data = (void *)call->arg[1];
 	const size_t size = (size_t)call->arg[2];
-
-	return call->number == SYS_read ? call_read(descriptor(call), data, size, result)
-					: call_write(descriptor(call), data, size, result);
-}
-
-static long on_read_or_write(const struct syscall *call)
-{
 	long result;
+	const bool made = call->number == SYS_read
+				  ? call_read(descriptor(call), data, size, &result)
+				  : call_write(descriptor(call), data, size, &result);
 
-	if (is_device(descriptor(call)) && transfer(call, &result))
-		return as_libc(result);
-	result = pass_on(call);
-	if (result < 0 && revealed_by_failure(descriptor(call)) && transfer(call, &result))
-		return as_libc(result);
-	return result;
+	return made ? as_libc(result) : pass_on(call);
 }
 
 static long on_open(const struct syscall *call)
@@ -227,15 +217,23 @@ static long on_epoll_ctl(const struct syscall *call)
 	case known: return dispatch(handler, number, a, b, c, d, e, f);
 /* clang-format on */
 
-__attribute__((noinline)) static long dispatch(long (*handler)(const struct syscall *), long number,
-					       long a, long b, long c, long d, long e, long f)
+SLOW_PATH long dispatch(long (*handler)(const struct syscall *), long number, long a, long b,
+			long c, long d, long e, long f)
 {
 	return handler(&(struct syscall){ number, { a, b, c, d, e, f } });
 }
 
-/* libc's own reads six arguments too, whatever the caller passed. */
+/* libc's own reads six arguments too, whatever the caller passed. The frequent calls come first. */
 INTERPOSE(long, syscall, long number, long a, long b, long c, long d, long e, long f)
 {
+	if (number == SYS_ioctl && !ioctl_may_be_ours((int)a, (uint32_t)b))
+		return REAL(syscall)(number, a, b, c, d, e, f);
+	if ((number == SYS_read || number == SYS_write) && !is_device((int)a)) {
+		const long result = REAL(syscall)(number, a, b, c, d, e, f);
+
+		if (!RARELY(result < 0) || !revealed_by_failure((int)a))
+			return result;
+	}
 	switch (number) {
 		HANDLED_CALLS(DISPATCH)
 	default:

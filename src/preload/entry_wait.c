@@ -6,15 +6,15 @@
 #define PLAIN false
 #define WIDE true
 
-static int emulate_poll(struct pollfd *fds, nfds_t count, int timeout)
+SLOW_PATH int emulate_poll(struct pollfd *fds, nfds_t count, int timeout)
 {
 	struct wait wait = { .call = "poll", .timeout = from_milliseconds(timeout) };
 
 	return (int)as_libc(wait_for_program(fds, count, &wait));
 }
 
-static int emulate_ppoll(struct pollfd *fds, nfds_t count, const void *timeout, bool wide,
-			 const sigset_t *mask)
+SLOW_PATH int emulate_ppoll(struct pollfd *fds, nfds_t count, const void *timeout, bool wide,
+			    const sigset_t *mask)
 {
 	struct wait wait = { .call = "ppoll", .mask = mask };
 	const int result = read_timespec(timeout, wide, &wait.timeout);
@@ -22,7 +22,7 @@ static int emulate_ppoll(struct pollfd *fds, nfds_t count, const void *timeout, 
 	return (int)as_libc(result ? result : wait_for_program(fds, count, &wait));
 }
 
-static int emulate_select(const struct selection *selection, void *timeout, bool wide)
+SLOW_PATH int emulate_select(const struct selection *selection, void *timeout, bool wide)
 {
 	struct wait wait = { .call = "select" };
 	int result = read_timeval(timeout, wide, &wait.timeout);
@@ -35,8 +35,8 @@ static int emulate_select(const struct selection *selection, void *timeout, bool
 	return (int)as_libc(result);
 }
 
-static int emulate_pselect(const struct selection *selection, const void *timeout, bool wide,
-			   const sigset_t *mask)
+SLOW_PATH int emulate_pselect(const struct selection *selection, const void *timeout, bool wide,
+			      const sigset_t *mask)
 {
 	struct wait wait = { .call = "pselect", .mask = mask };
 	const int result = read_timespec(timeout, wide, &wait.timeout);

@@ -18,6 +18,9 @@
 
 #define RARELY(condition) __builtin_expect(!!(condition), 0)
 
+/* Kept apart, so that the path for other descriptors needs no stack frame. */
+#define SLOW_PATH __attribute__((noinline, cold)) static
+
 /* Turns a result or a negative errno into libc's way of reporting. */
 static inline long as_libc(long result)
 {

@@ -143,6 +143,25 @@ Test(convert, the_format_belongs_to_the_device)
 	camera_close(second);
 }
 
+Test(convert, a_listed_format_that_the_driver_refuses_is_converted_to)
+{
+	struct camera *camera = camera_open("multi:mmap:fixed:fmt=BGR3+NV12", NULL);
+
+	cr_assert_eq(
+		camera_format(camera, VIDIOC_S_FMT, V4L2_PIX_FMT_NV12, 640, 360, 0).pixelformat,
+		V4L2_PIX_FMT_NV12);
+	camera_start(camera, V4L2_MEMORY_MMAP);
+	cr_assert_eq(camera_dequeue(camera).planes[0].bytesused, 640 * 360 * 3 / 2);
+
+	struct v4l2_format other = {
+		.type = camera->type,
+		.fmt.pix = { .width = 320, .height = 180, .pixelformat = V4L2_PIX_FMT_YUYV }
+	};
+
+	cr_assert_eq(camera_ioctl(camera, VIDIOC_S_FMT, &other), -EBUSY);
+	camera_close(camera);
+}
+
 Test(convert, sizes_of_several_sources_are_listed_once)
 {
 	struct camera *camera = camera_open("mmap:fmt=YUYV+MJPG", NULL);

@@ -4,6 +4,7 @@
 #include <sys/mman.h>
 
 #include "camera.h"
+#include "core/dmabuf.h"
 #include "core/mappings.h"
 #include "random.h"
 
@@ -147,6 +148,35 @@ Test(memory, exporting_keeps_the_programs_mapping_alive)
 		camera_close(camera);
 	}
 	free(expected);
+}
+
+Test(memory, a_probe_for_expbuf_holds_once_there_are_buffers)
+{
+	static const struct {
+		const char *device;
+		int answer;
+	} cases[] = { { "nv12m", -ENOTTY }, { "read:heap", -EINVAL }, { "mplane", -EINVAL } };
+
+	for (size_t i = 0; i < COUNT_OF(cases); i++) {
+		struct camera *camera = camera_open(cases[i].device, NULL);
+		struct v4l2_exportbuffer probe = { .type = camera->type, .index = UINT32_MAX };
+		const int answer = dmabuf_available() ? -EINVAL : cases[i].answer;
+
+		cr_assert_eq(camera_ioctl(camera, VIDIOC_EXPBUF, &probe), answer);
+		camera_allocate(camera, V4L2_MEMORY_MMAP);
+		cr_assert_eq(camera_ioctl(camera, VIDIOC_EXPBUF, &probe), answer);
+		camera_close(camera);
+	}
+}
+
+Test(memory, slack_that_the_program_is_shown_is_delivered)
+{
+	struct camera *camera = camera_open("mmap:fmt=NV12:pad-rows=8", NULL);
+
+	camera_start(camera, V4L2_MEMORY_USERPTR);
+	cr_assert_gt(camera->layout.plane_size[0], camera_frame_size(camera));
+	cr_assert_eq(camera_dequeue(camera).planes[0].bytesused, camera->layout.plane_size[0]);
+	camera_close(camera);
 }
 
 Test(memory, memory_that_vanishes_gives_an_error_buffer)

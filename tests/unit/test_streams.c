@@ -36,6 +36,19 @@ Test(stream, short_reads_are_joined_and_a_new_format_can_follow)
 	free(expected);
 }
 
+Test(stream, a_programs_own_read_gets_whole_frames)
+{
+	const ssize_t size = 640 * 360 * 2;
+	struct camera *camera = camera_open("read-chunked", NULL);
+	uint8_t *frames = malloc(2 * size);
+
+	cr_assert_eq(camera_read(camera, frames, 2 * size), size);
+	cr_assert_eq(camera_read(camera, frames, 100000), 100000);
+	cr_assert_eq(camera_read(camera, frames, 2 * size), size - 100000);
+	camera_close(camera);
+	free(frames);
+}
+
 Test(stream, a_byte_stream_loses_nothing_while_no_buffer_is_queued)
 {
 	struct camera *camera = camera_open("mpeg", NULL);

@@ -20,6 +20,8 @@ struct stream_layer {
 	struct queue queue;
 	struct transport transport;
 	struct handle handle;
+	uint32_t read_type;
+	uint64_t bytes_read; /* by the program itself, since a frame is known to have ended */
 	bool has_streamed;
 	bool program_reads; /* or writes, so the driver is running on its file */
 };
@@ -306,8 +308,10 @@ static int set_format(struct layer *layer, uint32_t request, void *arg)
 
 	if (result == -EBUSY && transport_renew_file(&self(layer)->transport))
 		result = forward(layer, request, arg);
-	if (result >= 0)
+	if (result >= 0) {
 		self(layer)->program_reads = false;
+		self(layer)->bytes_read = 0;
+	}
 	return result;
 }
 
@@ -331,11 +335,41 @@ static ssize_t note_own_transfer(struct layer *layer, ssize_t result)
 	return result;
 }
 
+/* The bytes that the raw frame in progress still lacks, after a read that gave `count`. */
+static size_t rest_of_frame(struct layer *layer, size_t count)
+{
+	struct layout layout;
+
+	if (read_layout(layer, self(layer)->read_type, &layout) || !layout.format)
+		return 0;
+	if (count >= layout_payload(&layout, 0))
+		self(layer)->bytes_read = 0;
+	return (layout.plane_size[0] - self(layer)->bytes_read % layout.plane_size[0]) %
+	       layout.plane_size[0];
+}
+
+/* A program that offers room for a whole frame takes what it gets for one. */
 static ssize_t stream_read(struct layer *layer, void *data, size_t size)
 {
 	if (queue_is_in_use(layer))
 		return refuse(EBUSY, "the queue has buffers for streaming");
-	return note_own_transfer(layer, layer_read(layer->below, data, size));
+
+	ssize_t got = note_own_transfer(layer, layer_read(layer->below, data, size));
+
+	if (got <= 0)
+		return got;
+	self(layer)->bytes_read += (size_t)got;
+
+	size_t total = (size_t)got;
+	const size_t rest = total < size ? rest_of_frame(layer, total) : 0;
+	const size_t goal = LESSER(size, total + rest);
+
+	while (total < goal &&
+	       (got = layer_read(layer->below, (uint8_t *)data + total, goal - total)) > 0) {
+		total += (size_t)got;
+		self(layer)->bytes_read += (size_t)got;
+	}
+	return (ssize_t)total;
 }
 
 static ssize_t stream_write(struct layer *layer, const void *data, size_t size)
@@ -433,12 +467,13 @@ static const struct layer_ops stream_ops = {
 	.destroy = stream_destroy,
 };
 
-int stream_push(struct device *device)
+int stream_push(struct device *device, uint32_t capture_type)
 {
 	struct stream_layer *stream = layer_push(device, &stream_ops, sizeof(*stream));
 
 	if (!stream)
 		return -ENOMEM;
+	stream->read_type = capture_type;
 	transport_init(&stream->transport, device, &stream->queue);
 	return 0;
 }

@@ -8,6 +8,6 @@
 #include "core/device.h"
 
 /* Returns 0 or -ENOMEM. */
-int stream_push(struct device *device);
+int stream_push(struct device *device, uint32_t capture_type);
 
 #endif

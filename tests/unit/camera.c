@@ -11,6 +11,8 @@
 #include "core/mappings.h"
 #include "layers/kernel/kernel.h"
 
+#define SECONDS_BEFORE_HANG 120
+
 /* Runs a statement as the entry points would. */
 #define LOCKED(camera, statement)                                                                  \
 	do {                                                                                       \
@@ -24,6 +26,8 @@
 
 void simulate(const char *devices)
 {
+	/* Criterion's own time limit leaks memory, which the sanitizer takes for a failure. */
+	alarm(SECONDS_BEFORE_HANG);
 	cr_assert_gt(v4l2_sim_describe(devices), 0, "%s", devices);
 }
 

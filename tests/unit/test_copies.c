@@ -144,7 +144,7 @@ static void append_cell(char *row, size_t size, double copies)
 	snprintf(row + strlen(row), size - strlen(row), " %.1g |", copies);
 }
 
-Test(copies, program_method_by_device_method, .timeout = 120)
+Test(copies, program_method_by_device_method)
 {
 	static const char *const devices[] = { "read", "mmap", "userptr", "dmabuf" };
 
@@ -178,7 +178,7 @@ static void assert_layout_row(const char *name, const struct column *column, boo
 	}
 }
 
-Test(copies, by_layout, .timeout = 300)
+Test(copies, by_layout)
 {
 	static const struct {
 		const char *name;

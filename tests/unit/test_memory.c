@@ -8,8 +8,6 @@
 #include "core/mappings.h"
 #include "random.h"
 
-TestSuite(memory, .timeout = 120);
-
 static uint32_t flags_of(struct camera *camera, uint32_t index)
 {
 	struct buffer buffer = buffer_named(camera->type, camera->memory, index);

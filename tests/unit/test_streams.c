@@ -8,10 +8,6 @@
 #include "camera.h"
 #include "layers/fences/fence.h"
 
-TestSuite(stream, .timeout = 60);
-TestSuite(readwrite, .timeout = 60);
-TestSuite(fences, .timeout = 60);
-
 Test(stream, short_reads_are_joined_and_a_new_format_can_follow)
 {
 	uint8_t *expected = reference_frame(V4L2_PIX_FMT_YUYV, 640, 360);

@@ -23,6 +23,13 @@ if [[ ${1:-} == --all ]]; then
 fi
 only=" $* "
 
+# A node with no ioctl for the rate gets it back for a moment, or it would crawl.
+hasten() {
+	narrow "$name" "${remains/:bare/}"
+	v4l2-ctl -d "$device" -v width=320,height=180 -p 60 &>/dev/null
+	narrow "$name" "$remains"
+}
+
 # suite WAY ABI SETTING [ARG...]: runs on the node that `name`, `number` and `remains` describe.
 suite() {
 	local program=$BUILD/tests/behaviour/behaviour library=$BUILD/libv4l2-shim.so
@@ -35,6 +42,7 @@ suite() {
 		return
 	fi
 	[[ $remains != - || $3 ]] || library=
+	[[ $remains != *:bare* ]] || hasten
 	run "$name $1" env LD_PRELOAD="$library" ${3:+"V4L2_SHIM_$3"} "$program" "$device" "${@:4}"
 }
 

@@ -154,7 +154,8 @@ TEST(absurd_buffer_size_is_refused, VIDEO | QUICK)
 	check_flows(&stream);
 }
 
-TEST(absurd_frame_size_is_adjusted, VIDEO | QUICK)
+/* A large frame lowers the rate, and some devices offer no way to raise it again. */
+TEST(absurd_frame_size_is_adjusted, VIDEO | QUICK | LAST)
 {
 	static const uint32_t sides[] = { 0, 1, 0x10001, INT32_MAX, UINT32_MAX };
 	struct stream stream = stream_opened();

@@ -22,7 +22,7 @@ enum trait {
 
 	EACH_MEMORY = 1 << 6, /* runs with MMAP, USERPTR and DMABUF; other cases use MMAP */
 	QUICK = 1 << 7,	      /* depends on the ABI or the C library, so --quick keeps it */
-	LAST = 1 << 8,	      /* the device may be gone afterwards */
+	LAST = 1 << 8,	      /* the device may be slow, or gone, afterwards */
 };
 
 struct test {

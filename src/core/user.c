@@ -106,6 +106,9 @@ bool user_likely_readable(const void *address, size_t size)
 	static PER_THREAD unsigned oldest;
 	const uintptr_t first = (uintptr_t)address;
 
+	/* An empty range proves nothing about its page. */
+	if (!size)
+		return true;
 	for (size_t i = 0; i < COUNT_OF(good); i++)
 		if (contains(good[i], first, size))
 			return true;

@@ -141,29 +141,26 @@ ENTRY(int, fclose, FILE *stream)
 	return swept(NEXT(fclose)(stream), device);
 }
 
-/* Returns whether the number is that of a device. */
-static bool make_room(int fd)
+/* Under the lock, or another thread's wait could take the number just before the program does. */
+static int replace(int fd, int target, int flags, int (*next)(int fd, int target, int flags))
 {
-	if (sys_is_kept(fd)) {
-		files_lock();
-		sys_vacate(fd);
-		files_unlock();
-	}
-	return holds_device(fd);
-}
+	files_lock();
+	sys_vacate(target);
+	const bool device = holds_device(target);
+	const int result = next(fd, target, flags);
 
-ENTRY(int, dup2, int fd, int target)
-{
-	const bool device = make_room(target);
-
-	return swept(NEXT(dup2)(fd, target), device);
+	files_unlock();
+	return swept(result, device);
 }
 
 ENTRY(int, dup3, int fd, int target, int flags)
 {
-	const bool device = make_room(target);
+	return replace(fd, target, flags, NEXT(dup3));
+}
 
-	return swept(NEXT(dup3)(fd, target, flags), device);
+ENTRY(int, dup2, int fd, int target)
+{
+	return fd == target ? NEXT(dup2)(fd, target) : entry_dup3(fd, target, 0);
 }
 
 int call_close_range(unsigned first, unsigned last, int flags)

@@ -74,6 +74,7 @@ done
 for device in read-chunked userptr mplane mplane-userptr hdmi-in mmap dmabuf mplane-out; do
 	in_parallel 8 suite plain $device "$shim $simulator" flow planes 'allocation/expbuf_*'
 done
+in_parallel 8 suite plain read:one-open "$shim $simulator" 'habits/subscription_*' 'flow/*/mmap'
 for allocator in libjemalloc.so.2 libtcmalloc_minimal.so.4; do
 	in_parallel 8 beside_allocator $allocator
 done

@@ -49,7 +49,7 @@ void descriptor_clear(int fd);
 int descriptor_next(unsigned first, unsigned last);
 
 #define FOR_EACH_TRACKED(fd, first, last)                                                          \
-	for (int fd = descriptor_next(first, last); (fd) >= 0;                                     \
+	for (int(fd) = descriptor_next(first, last); (fd) >= 0;                                    \
 	     (fd) = descriptor_next((unsigned)(fd) + 1, last))
 
 /* Whether both descriptors refer to one open file, as after dup(). */

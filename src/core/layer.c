@@ -97,10 +97,9 @@ int map_file(int fd, struct map_request *map)
 	return 0;
 }
 
-int refuse(int error, const char *reason)
+void note_refusal(const char *reason)
 {
 	refusal = reason;
-	return -error;
 }
 
 const char *take_refusal(void)

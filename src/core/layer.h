@@ -89,8 +89,14 @@ struct layer *layer_find(struct layer *layer, const struct layer_ops *ops);
 /* Whether `layer` or one beneath it has a handler of its own for the request. */
 bool layer_handles(const struct layer *layer, uint32_t request);
 
+void note_refusal(const char *reason);
+
 /* Returns -error, and keeps the reason, a string literal, for the trace. */
-int refuse(int error, const char *reason);
+static inline int refuse(int error, const char *reason)
+{
+	note_refusal(reason);
+	return -error;
+}
 
 /* The reason for this thread's latest refusal, or NULL. Taking it clears it. */
 const char *take_refusal(void);

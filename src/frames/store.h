@@ -23,11 +23,11 @@ enum store_kind {
 /* All zero is no memory. It must stay at one address. */
 struct store {
 	enum store_kind kind;
+	struct own_fd dmabuf; /* STORE_DMABUF, or STORE_ARENA once exported */
 	size_t size;
 	int64_t offset;	      /* within the arena or the driver */
 	struct layer *driver; /* STORE_DRIVER */
 	struct arena *arena;  /* STORE_ARENA */
-	struct own_fd dmabuf; /* STORE_DMABUF, or STORE_ARENA once exported */
 	uint8_t *address;     /* the library's own mapping, made on first use */
 	bool writable;	      /* that mapping is */
 	bool in_use;	      /* between store_begin() and store_end() */

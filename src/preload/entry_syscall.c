@@ -235,7 +235,7 @@ INTERPOSE(long, syscall, long number, long a, long b, long c, long d, long e, lo
 			return result;
 	}
 	switch (number) {
-		HANDLED_CALLS(DISPATCH)
+		HANDLED_CALLS(DISPATCH) /* NOLINT(bugprone-branch-clone): calls share handlers */
 	default:
 		return REAL(syscall)(number, a, b, c, d, e, f);
 	}

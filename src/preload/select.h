@@ -17,6 +17,6 @@ struct selection {
 bool selects_device(const struct selection *selection);
 
 /* Returns what select() does, or a negative errno. */
-int wait_for_selection(const struct selection *selection, struct wait *wait);
+int wait_for_selection(const struct selection *given, struct wait *wait);
 
 #endif

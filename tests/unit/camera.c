@@ -249,9 +249,9 @@ struct buffer camera_dequeue(struct camera *camera)
 
 size_t camera_frame_size(const struct camera *camera)
 {
-	size_t size = 0;
+	size_t size = layout_payload(&camera->layout, 0);
 
-	for (uint32_t i = 0; i < camera->layout.planes; i++)
+	for (uint32_t i = 1; i < camera->layout.planes; i++)
 		size += layout_payload(&camera->layout, i);
 	return size;
 }

@@ -126,9 +126,14 @@ static double count_copies(const struct column *column, uint32_t memory, enum di
 static void assert_documented(const char *heading, const char *row)
 {
 	static char manual[16384];
-	FILE *file = fopen(SOURCE_DIRECTORY "/docs/buffers.md", "r");
+	const char *sources = getenv("srcdir"); /* from `make check` */
+	char path[4096];
 
-	cr_assert(file);
+	snprintf(path, sizeof(path), "%s/docs/buffers.md", sources ? sources : "..");
+
+	FILE *file = fopen(path, "r");
+
+	cr_assert(file, "cannot open %s", path);
 	manual[fread(manual, 1, sizeof(manual) - 1, file)] = '\0';
 	fclose(file);
 

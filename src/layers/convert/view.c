@@ -31,7 +31,7 @@ struct v4l2_format view_request(const struct v4l2_format *asked, uint32_t source
 	if (source == pix.pixelformat)
 		return request;
 
-	const bool twins = are_twins(pix.pixelformat, source);
+	const bool twins = format && are_twins(pix.pixelformat, source);
 	const bool pads =
 		twins && asked_stride(&pix) && layout_arrange(&padded, format, asked_stride(&pix));
 

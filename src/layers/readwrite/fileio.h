@@ -38,7 +38,7 @@ void fileio_stop(struct fileio *fileio);
 void fileio_forget(struct fileio *fileio);
 
 ssize_t fileio_read(struct fileio *fileio, void *data, size_t size);
-ssize_t fileio_write(struct fileio *fileio, const void *data, size_t size);
+ssize_t fileio_write(struct fileio *fileio, const void *data, size_t wanted);
 
 /* Whether the next call can go ahead without a buffer from the driver. */
 bool fileio_ready(const struct fileio *fileio);

@@ -115,9 +115,13 @@ static int choose_route(struct layer *layer, const struct layouts *layouts, uint
 	struct route_terms terms = memory_terms(&self(layer)->options, layouts->real.type, memory);
 
 	while (route_choose(route, layouts, &terms)) {
-		if (!needs_trial(route, layouts, terms.driver_methods) ||
-		    driver_takes_pointers(layer->below, route, &layouts->real))
-			return 0;
+		const int usable =
+			needs_trial(route, layouts, terms.driver_methods)
+				? driver_takes_pointers(layer->below, route, &layouts->real)
+				: 1;
+
+		if (usable)
+			return LESSER(usable, 0);
 		if (terms.driver_methods == METHOD_USERPTR)
 			terms.aligned_pointers_only = true;
 		else

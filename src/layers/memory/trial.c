@@ -43,16 +43,17 @@ static bool accepts_buffer(struct layer *driver, const struct route *route,
 	return result >= 0;
 }
 
-bool driver_takes_pointers(struct layer *driver, const struct route *route,
-			   const struct layout *real)
+int driver_takes_pointers(struct layer *driver, const struct route *route,
+			  const struct layout *real)
 {
 	struct v4l2_requestbuffers one = { .count = 1,
 					   .type = real->type,
 					   .memory = V4L2_MEMORY_USERPTR };
 	struct v4l2_requestbuffers none = { .type = real->type, .memory = V4L2_MEMORY_USERPTR };
+	const int result = layer_ioctl(driver, VIDIOC_REQBUFS, &one);
 
-	if (layer_ioctl(driver, VIDIOC_REQBUFS, &one) < 0)
-		return false;
+	if (result < 0)
+		return result;
 
 	const bool accepted = accepts_buffer(driver, route, real);
 

@@ -5,10 +5,10 @@
 #include "layers/memory/route.h"
 
 /*
- * Whether the driver takes ordinary memory laid out as the route would. The queue must have no
- * buffers, and is left with none.
+ * Whether the driver takes ordinary memory laid out as the route would: 1, 0, or the negative errno
+ * of REQBUFS. The queue must have no buffers, and is left with none.
  */
-bool driver_takes_pointers(struct layer *driver, const struct route *route,
-			   const struct layout *real);
+int driver_takes_pointers(struct layer *driver, const struct route *route,
+			  const struct layout *real);
 
 #endif

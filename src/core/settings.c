@@ -67,6 +67,12 @@ static uint32_t number(const char *variable, uint32_t fallback)
 	return fallback;
 }
 
+/* Opened anew, a redirected stderr would have two positions that overwrite each other. */
+static bool names_stderr(const char *value)
+{
+	return !strcmp(value, "1") || !strcmp(value, "/dev/stderr") || !strcmp(value, "/dev/fd/2");
+}
+
 void settings_read(struct settings *into)
 {
 	static const char *const apis[] = { "single", "multi", "native", NULL };
@@ -77,7 +83,7 @@ void settings_read(struct settings *into)
 	into->no_convert = flag("V4L2_SHIM_NO_CONVERT");
 	into->fences = flag("V4L2_SHIM_FENCES");
 	into->trace = trace && strcmp(trace, "0") != 0;
-	into->trace_file = into->trace && strcmp(trace, "1") != 0 ? trace : NULL;
+	into->trace_file = into->trace && !names_stderr(trace) ? trace : NULL;
 	into->trace_format = choice("V4L2_SHIM_TRACE_FORMAT", formats, "text or json");
 	into->trace_only = flag("V4L2_SHIM_TRACE_ONLY");
 	into->stats = flag("V4L2_SHIM_STATS");

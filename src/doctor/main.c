@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/settings.h"
 #include "doctor/report.h"
 
 enum exit_status {
@@ -157,6 +158,11 @@ static bool examine_devices(struct report *report, const struct request *request
 
 static void examine(struct report *report, const struct request *request)
 {
+	static const char *const planes_options[] = {
+		[PLANES_SINGLE] = "",
+		[PLANES_MULTI] = "--planes=multi ",
+		[PLANES_NATIVE] = "--planes=native ",
+	};
 	const char *program = request->program;
 
 	if (report->installation.count == 0) {
@@ -168,9 +174,10 @@ static void examine(struct report *report, const struct request *request)
 		program_note_libv4l(&report->program);
 	report->works = examine_devices(report, request) && !worst_problem(&report->findings) &&
 			!worst_problem(&report->program.findings);
-	compose(report->command, sizeof(report->command), "%s %s%s",
-		shell_word(report->installation.wrapper).text,
-		program && program[0] == '-' ? "-- " : "",
+	compose(report->command, sizeof(report->command), "%s %s%s%s%s%s",
+		shell_word(report->installation.wrapper).text, planes_options[settings()->planes],
+		settings()->no_convert ? "--no-convert " : "",
+		settings()->fences ? "--fences " : "", program && program[0] == '-' ? "-- " : "",
 		program ? shell_word(program).text : "PROGRAM");
 }
 

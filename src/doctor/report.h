@@ -13,7 +13,7 @@ struct report {
 	size_t video_count;
 	struct video *videos;
 	bool works;
-	char command[2 * sizeof(struct shell_word) + 8];
+	char command[2 * sizeof(struct shell_word) + 64];
 };
 
 void report_as_text(const struct report *report);

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <sys/sysmacros.h>
 
+#include "core/dmabuf.h"
 #include "doctor/access.h"
 #include "pixels/pixels.h"
 
@@ -83,6 +84,24 @@ static void note_holders(struct video *video, dev_t number)
 		      holders);
 }
 
+static void judge_offer(struct video *video)
+{
+	const struct offer *offer = &video->survey.plan.offer;
+
+	if ((offer->queue[CAPTURE].methods | offer->queue[OUTPUT].methods) == METHOD_DMABUF &&
+	    !dmabuf_available()) {
+		found(&video->findings, SEVERITY_BROKEN, "no-heap",
+		      "%s takes only dma-bufs, and the shim has nowhere to get them", video->path);
+		advise(&video->findings,
+		       "give this user access to /dev/dma_heap/system or /dev/udmabuf");
+	}
+	if (offer->caps & V4L2_CAP_IO_MC) {
+		found(&video->findings, SEVERITY_NOTE, "media-controller",
+		      "%s is the end of a pipeline, which the shim does not set up", video->path);
+		advise(&video->findings, "set its links and formats with media-ctl first");
+	}
+}
+
 static void judge(struct video *video, dev_t number)
 {
 	const struct plan *plan = &video->survey.plan;
@@ -100,6 +119,7 @@ static void judge(struct video *video, dev_t number)
 		report_busy(video, number, "another program owns its buffers");
 	else
 		note_holders(video, number);
+	judge_offer(video);
 	if (plan->conversion && !pixels_available(V4L2_PIX_FMT_YUYV)) {
 		found(&video->findings, SEVERITY_NOTE, "no-libyuv",
 		      "libyuv is missing, so no converted formats are offered");

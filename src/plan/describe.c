@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/dmabuf.h"
 #include "layers/convert/convert.h"
 #include "plan/options.h"
 
@@ -28,6 +29,8 @@ static const char *file_cost(const struct plan *plan, const struct layouts *layo
 {
 	const unsigned methods = plan->offer.queue[type_direction(layouts->real.type)].methods;
 
+	if (methods == METHOD_DMABUF && !dmabuf_available())
+		return "not available";
 	if (layouts_relation(layouts) == RELATION_CONVERTED)
 		return "1 conversion";
 	if ((methods & METHOD_READWRITE) && layouts_relation(layouts) == RELATION_SAME &&

@@ -5,6 +5,7 @@
 
 #include "core/next.h"
 #include "core/settings.h"
+#include "layers/trace/trace.h"
 #include "preload/files.h"
 
 atomic_bool process_observed;
@@ -90,6 +91,8 @@ __attribute__((constructor)) static void start(void)
 	atomic_store(&owner, getpid());
 	watch_forks();
 	atomic_store(&process_observed, settings_observe(settings()));
+	if (atomic_load(&process_observed))
+		trace_starting();
 	errno = saved_errno;
 }
 

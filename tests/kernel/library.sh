@@ -17,7 +17,8 @@ node() {
 
 # narrow NAME LIMITS: changes what a device offers, as in `narrow spare mmap:fmt=NV24:pad=64`.
 narrow() {
-	echo "/dev/v4l/by-name/$1:$2" >/sys/module/narrow/parameters/node
+	echo "/dev/v4l/by-name/$1:$2" >/sys/module/narrow/parameters/node ||
+		echo "not ok - $1 is narrowed to $2"
 }
 
 # load_nodes [TABLE]: replaces all devices with fresh ones, from a table like ./nodes.

@@ -36,6 +36,19 @@ test_devices_with_one_method() {
 	holds '.cost.MMAP == "no copy" and .cost.USERPTR == "1 copy"'
 }
 
+test_a_device_that_takes_only_dma_bufs() {
+	examine dmabuf:heap
+	holds '.usable and .cost.MMAP == "no copy"'
+	[[ ! -r /dev/udmabuf && ! -d /dev/dma_heap ]] || return 0
+	refused dmabuf no-heap
+	holds '.cost["read/write"] == "not available"'
+}
+
+test_the_command_keeps_the_settings() {
+	V4L2_SHIM_PLANES=multi on mmap 0 "$doctor" --json /dev/video0
+	holds '.command | endswith(" --planes=multi PROGRAM")'
+}
+
 test_a_multi_planar_device() {
 	examine nv12m
 	holds '.queues[0] | .multi_planar and .formats == ["NM12"] and .rearranged == ["NV12"]'

@@ -94,7 +94,7 @@ test_explains_permissions() {
 	chgrp video "$node"
 	chmod 660 "$node"
 	refused "$node" permission 'sudo usermod -aG video nobody'
-	usermod -aG video nobody
+	sed -i -E '/^video:/{s/([^:])$/\1,/;s/$/nobody/}' /etc/group
 	refused "$node" permission 'after this session began'
 	as=(setpriv --reuid=nobody --regid=nogroup --init-groups)
 	examine 0 "$node"

@@ -53,6 +53,7 @@ one_line() {
 
 # holds FILTER: the jq filter is true of the JSON in $out.
 holds() {
+	[[ $out ]] || fail "no JSON for: $*"
 	jq -e "$@" <<<"$out" >/dev/null || fail "false: $*" "$out"
 }
 

@@ -9,7 +9,7 @@ as=()
 # compile COMPILER [FLAG...]: makes ./program.
 compile() {
 	need "$1"
-	"$1" "$fixtures/loaded.c" "${@:2}" -o program || skip "$* does not work"
+	"$1" "$fixtures/loaded.c" "${@:2}" -o program || fail "$* does not work"
 }
 
 compile_go() {
@@ -95,7 +95,7 @@ test_a_static_program() {
 
 test_a_static_programs_children_are_still_reached() {
 	need "$doctor" cc
-	cc -static "$fixtures/starter.c" -o starter || skip 'cc -static does not work'
+	cc -static "$fixtures/starter.c" -o starter || fail 'cc -static does not work'
 	run 0 "$shim" ./starter cat /proc/self/maps
 	contains "$err" 'statically linked'
 	contains "$out" libv4l2-shim.so

@@ -9,6 +9,7 @@
 
 #include "harness.h"
 #include "layers/trace/sink.h"
+#include "layers/trace/trace.h"
 
 TestSuite(sink, .init = harness_prepare, .fini = harness_finish);
 
@@ -125,15 +126,26 @@ static int put_file_in_place_of_stderr(int flags)
 	return genuine;
 }
 
-Test(sink, a_file_that_took_the_number_of_stderr_is_left_alone)
+static void assert_left_alone(int flags)
 {
-	const int genuine = put_file_in_place_of_stderr(O_CLOEXEC);
+	const int genuine = put_file_in_place_of_stderr(flags);
 
 	setenv("V4L2_SHIM_TRACE", "1", 1);
 	harness_start(false);
 	call(1);
 	dup2(genuine, STDERR_FILENO);
 	cr_assert_str_empty(trace_text());
+}
+
+Test(sink, a_file_that_took_the_number_of_stderr_is_left_alone)
+{
+	assert_left_alone(O_CLOEXEC);
+}
+
+Test(sink, so_is_one_that_could_pass_for_stderr_but_was_not_there_at_the_start)
+{
+	trace_starting();
+	assert_left_alone(0);
 }
 
 Test(sink, a_file_that_cannot_be_opened_gets_one_line)

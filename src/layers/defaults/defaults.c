@@ -90,7 +90,7 @@ static int parameters(struct layer *layer, uint32_t request, void *arg)
 	    offer_of(layer)->memory_to_memory)
 		return result;
 	if (type != capture_type(layer))
-		return -EINVAL;
+		return refuse(EINVAL, "the queue has another buffer type");
 	*parm = (struct v4l2_streamparm){ .type = type };
 	if (request == VIDIOC_S_PARM && forward(layer, VIDIOC_G_PARM, parm) >= 0)
 		return 0;
@@ -116,7 +116,7 @@ static int enum_sizes(struct layer *layer, uint32_t request, void *arg)
 		return result;
 	if (size->pixel_format != pix_as_multi(&current).pixelformat &&
 	    !offer_lists(&offer_of(layer)->queue[CAPTURE], size->pixel_format))
-		return -EINVAL;
+		return refuse(EINVAL, "the driver does not list the format");
 	return tried_sizes(layer->below, &current, size);
 }
 

@@ -11,20 +11,25 @@ union argument {
 	uint8_t bytes[512];
 };
 
+static int unwritable(void)
+{
+	return refuse(EFAULT, "the argument cannot be written");
+}
+
 static int guard_buffer(struct layer *layer, uint32_t request, void *user)
 {
 	struct buffer buffer;
 	int result = buffer_fetch(&buffer, request, user);
 
 	if (result)
-		return result;
+		return refuse(-result, "the buffer or its planes cannot be read, or are too many");
 
 	void *user_planes = buffer.head.m.planes;
 
 	result = buffer_ioctl(layer->below, buffer_request(request), &buffer);
 	if (result < 0)
 		return result;
-	return buffer_deliver(&buffer, request, user, user_planes) ? -EFAULT : result;
+	return buffer_deliver(&buffer, request, user, user_planes) ? unwritable() : result;
 }
 
 static int guard_ioctl(struct layer *layer, uint32_t request, void *user)
@@ -39,12 +44,12 @@ static int guard_ioctl(struct layer *layer, uint32_t request, void *user)
 
 	memset(&copy, 0, size);
 	if ((_IOC_DIR(request) & _IOC_WRITE) && user_read(&copy, user, size))
-		return -EFAULT;
+		return refuse(EFAULT, "the argument cannot be read");
 
 	const int result = forward(layer, request, &copy);
 
 	if (result >= 0 && (_IOC_DIR(request) & _IOC_READ) && user_write(user, &copy, size))
-		return -EFAULT;
+		return unwritable();
 	return result;
 }
 

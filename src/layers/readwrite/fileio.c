@@ -237,7 +237,7 @@ static ssize_t read_some(struct fileio *fileio, void *data, size_t wanted)
 	const size_t size = LESSER(wanted, fileio->size - fileio->position);
 
 	if (!user_writable(data, size))
-		return -EFAULT;
+		return refuse(EFAULT, "the data is not accessible");
 	if (fileio->transfer.relation != RELATION_CONVERTED)
 		copy_plainly(fileio, data, size);
 	else if (size)
@@ -300,7 +300,7 @@ ssize_t fileio_write(struct fileio *fileio, const void *data, size_t wanted)
 	const size_t size = LESSER(wanted, fileio->size - fileio->position);
 
 	if (!user_readable(data, size))
-		return -EFAULT;
+		return refuse(EFAULT, "the data is not accessible");
 	/* On output a span is only read. */
 	copy_plainly(fileio, (uint8_t *)data, size);
 	fileio->position += size;

@@ -46,7 +46,9 @@ static int get_going(struct readwrite_layer *readwrite, enum direction direction
 	if (readwrite->has_buffers)
 		return refuse(EBUSY, "the queue has buffers for streaming");
 	if (readwrite->fileio.running)
-		return type_direction(readwrite->fileio.pool.type) == direction ? 0 : -EBUSY;
+		return type_direction(readwrite->fileio.pool.type) == direction
+			       ? 0
+			       : refuse(EBUSY, "the other direction is in use");
 	if (readwrite->native)
 		return 0;
 

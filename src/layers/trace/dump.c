@@ -213,7 +213,8 @@ void dump_frame(struct dump *dump, struct subject subject, const struct frame_fo
 
 	const int result = save(dump, subject, format, image);
 
-	dump->open_ended = result == 0;
+	dump->open_ended = result == 0 && (dump_is_stream(format->layout.fourcc) ||
+					   format_is_jpeg(format->layout.fourcc));
 	dump->pieces++;
 	if (result < 0)
 		give_up(subject, -result);

@@ -11,6 +11,7 @@
 #include "layers/trace/line.h"
 #include "layers/trace/names.h"
 #include "layers/trace/output.h"
+#include "layers/trace/trace.h"
 
 #define PATIENCE_MS 2000
 #define VIDEO_MAJOR 81
@@ -20,6 +21,8 @@ static struct {
 	atomic_int holder; /* a process id, so that a lock inherited through fork counts as free */
 	int saved_errno;
 	struct own_fd file;
+	bool knows_stderr;
+	struct stat first_stderr;
 	bool tried;
 	bool stalled; /* the reader has had its time, and is not waited for until it reads again */
 	uint64_t lost;
@@ -29,8 +32,18 @@ static struct {
 /* Once a program has closed stderr, the number goes to whatever it opens next. */
 static bool stderr_is_genuine(struct stat *status)
 {
-	return next_fcntl(STDERR_FILENO, F_GETFD, 0) == 0 && fstat(STDERR_FILENO, status) == 0 &&
-	       !(S_ISCHR(status->st_mode) && major(status->st_rdev) == VIDEO_MAJOR);
+	if (next_fcntl(STDERR_FILENO, F_GETFD, 0) != 0 || fstat(STDERR_FILENO, status) != 0 ||
+	    (S_ISCHR(status->st_mode) && major(status->st_rdev) == VIDEO_MAJOR))
+		return false;
+	return !sink.knows_stderr || isatty(STDERR_FILENO) ||
+	       (status->st_dev == sink.first_stderr.st_dev &&
+		status->st_ino == sink.first_stderr.st_ino);
+}
+
+void trace_starting(void)
+{
+	fstat(STDERR_FILENO, &sink.first_stderr);
+	sink.knows_stderr = true;
 }
 
 static void open_stderr(void)

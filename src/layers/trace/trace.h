@@ -13,6 +13,9 @@
 int trace_push_driver_side(struct device *device);
 int trace_push_program_side(struct device *device);
 
+/* The process starts, so descriptor 2 is still its stderr. */
+void trace_starting(void);
+
 /* When a call began, for its duration. */
 uint64_t trace_clock(void);
 

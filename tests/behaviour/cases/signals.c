@@ -160,7 +160,7 @@ TEST(handler_uses_other_descriptors_at_any_moment, QUICK)
 	MUST(pipe(wakeup));
 	on_signal(SIGALRM, use_a_pipe, SA_RESTART);
 	handled = stream_running();
-	set_timer(2000, 2000);
+	set_timer(8000, 8000);
 	while (atomic_load(&wakeups) < 30) {
 		queue(&handled, dequeue(&handled).head.index);
 		MUST(close(MUST(dup(handled.fd))));

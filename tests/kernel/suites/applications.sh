@@ -21,3 +21,4 @@ photograph() {
 
 steady "${CAMERAS[@]}"
 two_at_a_time photograph "${CAMERAS[@]}"
+finish

@@ -44,7 +44,8 @@ for colours in 601:limited:1:2 601:full:1:1 709:limited:2:2 709:full:2:1; do
 	IFS=: read -r matrix range encoding quantization <<<"$colours"
 	for name in native0 camera0; do
 		v4l2-ctl -d "$(node $name)" \
-			-c "test_pattern=0,y_cbcr_encoding=$encoding,quantization=$quantization" &>/dev/null
+			-c "test_pattern=0,y_cbcr_encoding=$encoding,quantization=$quantization" &>/dev/null ||
+			echo "not ok - $name is set to $matrix $range"
 	done
 	from "$matrix-$range" 0 YUYV mmap:fmt=YUYV RGB3 YU12
 done

@@ -23,7 +23,9 @@ answers "that rate is listed" hdmi-timings '\(60.000 fps\)' \
 	--list-frameintervals width=1280,height=720,pixelformat=BGR3
 
 rate_is_kept() {
-	! says '15.000|VIDIOC_S_PARM: failed' "$SHIM" v4l2-ctl -d "$(node hdmi-timings)" --set-parm 15
+	local said
+	said=$("$SHIM" v4l2-ctl -d "$(node hdmi-timings)" --set-parm 15 2>&1) &&
+		[[ ! $said =~ 15\.000|failed ]]
 }
 check "hdmi-timings: another rate is neither refused nor reported as set" rate_is_kept
 

@@ -6,7 +6,7 @@
 
 #include "layout.h"
 
-static const char rig[] = "native,read,read-chunked,userptr,mplane,mplane-userptr,nv12m,"
+static const char all[] = "native,read,read-chunked,userptr,mplane,mplane-userptr,nv12m,"
 			  "nv16m-padded,hdmi-in,mmap,native-out,write-out,userptr-out,mplane-out";
 
 static const struct {
@@ -211,15 +211,15 @@ static bool complete(struct spec *spec, const char *text, size_t length)
 	return true;
 }
 
-/* "rig:WORDS" stands for the whole list, with the words added to each device. */
+/* "all:WORDS" stands for the whole list, with the words added to each device. */
 int spec_parse(const char *text, struct spec specs[MAX_DEVICES])
 {
 	const char *common = "";
 	int count = 0;
 
-	if (strcmp(text, "rig") == 0 || after(text, "rig:")) {
+	if (strcmp(text, "all") == 0 || after(text, "all:")) {
 		common = text[3] ? text + 4 : "";
-		text = rig;
+		text = all;
 	}
 	for (; *text; count++) {
 		const size_t length = strcspn(text, ",");

@@ -67,7 +67,7 @@ static unsigned count_devices(void)
 	if (device_count < 0) {
 		const char *text = getenv("V4L2_SIM");
 
-		if (v4l2_sim_describe(text ? text : "rig") == -EINVAL)
+		if (v4l2_sim_describe(text ? text : "all") == -EINVAL)
 			_exit(2);
 	}
 	return (unsigned)device_count;

@@ -1,6 +1,6 @@
 #include "core/pump.h"
 
-#include "core/next.h"
+#include "core/futex.h"
 
 void pump_init(struct pump *pump, struct device *device, bool (*turn)(struct pump *pump))
 {
@@ -40,6 +40,8 @@ static void *run(void *arg)
 	struct visit visit;
 
 	visit_begin(&visit, -1);
+	atomic_store(&pump->started, 1);
+	futex(&pump->started, FUTEX_OPERATION_WAKE, 1, NULL, 0);
 	if (pump_lock(pump))
 		while (pump->turn(pump))
 			;
@@ -52,10 +54,14 @@ static int create_thread(struct pump *pump)
 	sigset_t all;
 	sigset_t previous;
 
+	atomic_store(&pump->started, 0);
 	sigfillset(&all);
 	pthread_sigmask(SIG_SETMASK, &all, &previous);
 	const int error = pthread_create(&pump->thread, NULL, run, pump);
 	pthread_sigmask(SIG_SETMASK, &previous, NULL);
+	/* A thread that is starting may hold a runtime's locks, and a fork must not catch it so. */
+	while (!error && !atomic_load(&pump->started))
+		futex(&pump->started, FUTEX_OPERATION_WAIT, 0, NULL, 0);
 	return error;
 }
 

@@ -12,6 +12,7 @@ struct pump {
 	bool (*turn)(struct pump *pump);
 	struct bell *bell;
 	pthread_t thread;
+	atomic_uint started; /* a futex */
 	atomic_bool stopping;
 	bool running;
 	bool paused;

@@ -126,7 +126,9 @@ TEST(point_10_drivers_drops_show_in_the_sequence, CAPTURE | VIDEO | EACH_MEMORY)
 	for (; gaps < 2; frames++) {
 		struct buffer buffer = dequeue(&stream);
 
-		CHECK(frames < 100 && buffer.head.sequence >= next);
+		CHECK(frames < 100);
+		/* vivid repeats a number when a slow frame makes it wake early for the next. */
+		CHECK(buffer.head.sequence + 1 >= next);
 		check_frame(&stream, &buffer);
 		gaps += buffer.head.sequence > next;
 		next = buffer.head.sequence + 1;

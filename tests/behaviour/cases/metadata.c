@@ -67,6 +67,7 @@ TEST(point_11_stamps_are_monotonic_and_say_so, EACH_MEMORY | QUICK)
 {
 	const uint32_t expected = V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC | V4L2_BUF_FLAG_TSTAMP_SRC_EOF;
 	int64_t previous = now_us();
+	uint32_t number = UINT32_MAX;
 	struct stream stream = stream_running();
 
 	CHECK_EQ(query(&stream, 0).head.flags & STAMP_FLAGS, expected);
@@ -77,7 +78,10 @@ TEST(point_11_stamps_are_monotonic_and_say_so, EACH_MEMORY | QUICK)
 		CHECK(buffer.head.timestamp.tv_usec >= 0 &&
 		      buffer.head.timestamp.tv_usec < 1000000);
 		/* vivid works out when the frame will end, which may lie a little ahead. */
-		CHECK(stamp_us(&buffer) > previous && stamp_us(&buffer) < now_us() + 1000000);
+		/* vivid derives it from the number, which it may repeat after a slow frame. */
+		CHECK(stamp_us(&buffer) > previous || buffer.head.sequence == number);
+		CHECK(stamp_us(&buffer) >= previous && stamp_us(&buffer) < now_us() + 1000000);
+		number = buffer.head.sequence;
 		previous = stamp_us(&buffer);
 
 		buffer.head.flags = V4L2_BUF_FLAG_TIMESTAMP_COPY | V4L2_BUF_FLAG_TSTAMP_SRC_SOE;

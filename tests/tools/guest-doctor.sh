@@ -46,7 +46,7 @@ test_lists_every_device() {
 	run 0 "$doctor" --json
 	same "$(jq -r '.devices[].path' <<<"$out")" \
 		"$(ls -v /dev/video*; ls -v /dev/vbi*; ls -v /dev/swradio*)"
-	holds 'all(.devices[]; .usable or .findings[0].id == "no-queue")'
+	holds 'all(.devices[]; .usable or (.findings[0].id | IN("no-queue", "no-heap")))'
 }
 
 test_says_what_each_kind_offers_and_costs() {

@@ -5,6 +5,7 @@
 #include "core/device.h"
 #include "core/heap.h"
 #include "core/next.h"
+#include "core/unmapping.h"
 #include "layers/fences/fence.h"
 
 #define FENCE_FLAGS ((uint32_t)(V4L2_BUF_FLAG_IN_FENCE | V4L2_BUF_FLAG_OUT_FENCE))
@@ -50,6 +51,8 @@ int gate_add(struct gate *gate, uint32_t type, uint32_t memory, uint32_t first, 
 {
 	int result = 0;
 
+	if (memory == V4L2_MEMORY_USERPTR)
+		atomic_store(&unmapping_is_guarded, true);
 	for (uint32_t i = 0; !result && i < count; i++)
 		result = add_one(gate, type, memory, first + i);
 	return result;
@@ -97,6 +100,7 @@ void gate_stop(struct gate *gate)
 
 void gate_forked(struct gate *gate)
 {
+	unmapping_forked();
 	for (uint32_t index = 0; index < gate->queue.end; index++)
 		if (gate->tickets[index])
 			own_close(&gate->tickets[index]->out_fence);
@@ -132,11 +136,24 @@ int gate_query(struct gate *gate, struct buffer *buffer)
 	return 0;
 }
 
+/* The layers beneath may copy the frame, and the pump has them do so behind the program's back. */
+static int exchange(const struct gate *gate, uint32_t request, struct buffer *buffer)
+{
+	if (gate->queue.memory != V4L2_MEMORY_USERPTR)
+		return buffer_ioctl(gate->below, request, buffer);
+	background_copy_begin();
+
+	const int result = buffer_ioctl(gate->below, request, buffer);
+
+	background_copy_end();
+	return result;
+}
+
 static int pass_down(struct gate *gate, uint32_t request, struct buffer *buffer,
 		     enum buffer_state state)
 {
 	struct queue_entry *entry = queue_entry(&gate->queue, buffer->head.index);
-	const int result = buffer_ioctl(gate->below, request, buffer);
+	const int result = exchange(gate, request, buffer);
 
 	if (result < 0)
 		return result;
@@ -308,7 +325,7 @@ void gate_collect(struct gate *gate)
 	}
 
 	struct buffer buffer = buffer_named(gate->queue.type, gate->queue.memory, 0);
-	const int result = buffer_ioctl(gate->below, VIDIOC_DQBUF, &buffer);
+	const int result = exchange(gate, VIDIOC_DQBUF, &buffer);
 	struct queue_entry *entry = queue_entry(&gate->queue, buffer.head.index);
 
 	if (result == -EPIPE) {

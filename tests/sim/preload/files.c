@@ -116,13 +116,20 @@ static void sweep(void)
 	held_by_mappings = mapped;
 }
 
+bool files_lock_if_open(void)
+{
+	if (!files || holding)
+		return false;
+	files_lock();
+	return true;
+}
+
 void files_sweep(void)
 {
 	const int saved = errno;
 
-	if (!files || holding)
+	if (!files_lock_if_open())
 		return;
-	files_lock();
 	sweep();
 	files_unlock();
 	errno = saved;

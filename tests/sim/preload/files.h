@@ -34,6 +34,9 @@ struct file {
 void files_lock(void);
 void files_unlock(void);
 
+/* Says whether it locked. munmap() does, since a copy that it cut short would be a crash here. */
+bool files_lock_if_open(void);
+
 bool device_exists(unsigned number);
 bool is_device(struct identity identity);
 bool heap_exists(void);

@@ -269,7 +269,12 @@ long after_unmapping(long result)
 
 ENTRY(int, munmap, void *address, size_t length)
 {
-	return (int)after_unmapping(NEXT(munmap)(address, length));
+	const bool locked = files_lock_if_open();
+	const int result = NEXT(munmap)(address, length);
+
+	if (locked)
+		files_unlock();
+	return (int)after_unmapping(result);
 }
 
 ENTRY(ssize_t, read, int fd, void *data, size_t size)

@@ -23,6 +23,21 @@ static struct gate *gate_for(struct layer *layer, uint32_t type)
 	return gate->queue.count && gate->queue.type == type ? gate : NULL;
 }
 
+static void fail_on_fault(struct gate *gate, short revents)
+{
+	if (revents & (POLLERR | POLLHUP | POLLNVAL))
+		gate_fail(gate, revents & POLLHUP ? ENODEV : EIO);
+}
+
+/* The program must learn of a fault at once, even if the thread has not yet had its turn. */
+static void look_for_fault(struct gate *gate)
+{
+	if (gate_watches_driver(gate))
+		fail_on_fault(gate,
+			      device_poll_now(gate->below,
+					      frame_events(type_direction(gate->queue.type))));
+}
+
 /* False if there was nothing to collect. */
 static bool collect(struct fences_layer *fences, short expected)
 {
@@ -33,8 +48,8 @@ static bool collect(struct fences_layer *fences, short expected)
 			continue;
 		if (ready & frame_events(direction))
 			gate_collect(&fences->gate[direction]);
-		else if (ready & (POLLERR | POLLHUP | POLLNVAL))
-			gate_fail(&fences->gate[direction], ready & POLLHUP ? ENODEV : EIO);
+		else
+			fail_on_fault(&fences->gate[direction], ready);
 	}
 	return ready;
 }
@@ -75,6 +90,7 @@ static int tend_pump(struct fences_layer *fences)
 
 static int dequeue(struct layer *layer, struct gate *gate, struct buffer *buffer)
 {
+	look_for_fault(gate);
 	while (!gate->bypassed) {
 		int result = queue_dequeue(&gate->queue, buffer);
 
@@ -199,6 +215,7 @@ static int stream_on(struct layer *layer, uint32_t request, void *arg)
 	if (!gate || result < 0)
 		return result;
 	queue_start(&gate->queue);
+	gate_advance(gate); /* buffers whose fences have failed are done now */
 	gate->polls_quietly |= V4L2_TYPE_IS_OUTPUT(gate->queue.type) && !gate->memory_to_memory;
 	result = tend_pump(self(layer));
 	if (result)
@@ -253,6 +270,7 @@ static void fences_poll(struct layer *layer, struct readiness *readiness)
 
 		if (!in_use || gates[direction].bypassed)
 			continue;
+		look_for_fault(&fences->gate[direction]);
 		readiness->ready |= gates->memory_to_memory
 					    ? codec_poll(fences, direction, readiness->asked)
 					    : queue_poll(queue, readiness->asked);

@@ -58,9 +58,6 @@ void device_shut_down(struct device *device)
 	if (device->closed)
 		return;
 	pumps_stop(device);
-	for (struct layer *layer = device->top; layer; layer = layer->below)
-		if (layer->ops->closing)
-			layer->ops->closing(layer);
 	device->closed = true;
 	node_release(device);
 	own_close(&device->file);

@@ -75,8 +75,7 @@ void device_changed(struct device *device);
  */
 void device_wake(struct device *device, const void *queue);
 
-/* For a DQBUF that found nothing. Returns 0 to look again, or the errno that a driver would give.
- */
+/* For a DQBUF that found nothing. Returns 0 to look again, or a driver's negative errno. */
 int device_sleep(struct device *device, enum direction direction, const void *queue);
 
 /* This thread ends, perhaps in the middle of a wait. */

@@ -55,8 +55,6 @@ struct layer_ops {
 	void (*forked)(struct layer *layer);
 	/* The open file has been closed and opened again. */
 	void (*renewed)(struct layer *layer);
-	/* The last close. The layers beneath still work. */
-	void (*closing)(struct layer *layer);
 	/* The driver's file is closed. Frees what the layer holds, but not the layer itself. */
 	void (*destroy)(struct layer *layer);
 };

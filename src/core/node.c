@@ -2,8 +2,11 @@
 
 #include <fcntl.h>
 #include <stdlib.h>
+#include <sys/sysmacros.h>
 
 #include "core/next.h"
+
+#define VIDEO_MAJOR 81
 
 /*
  * Other processes learn of the owner from a lock on one far byte of the device. It belongs to the
@@ -21,6 +24,11 @@ struct node {
 /* Taken only under a lock that fork waits for. */
 static pthread_mutex_t nodes_mutex = PTHREAD_MUTEX_INITIALIZER;
 static struct node *nodes;
+
+bool is_video_status(const struct stat *status)
+{
+	return S_ISCHR(status->st_mode) && major(status->st_rdev) == VIDEO_MAJOR;
+}
 
 struct node *node_find(dev_t number)
 {

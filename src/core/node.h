@@ -2,6 +2,8 @@
 #ifndef SHIM_CORE_NODE_H
 #define SHIM_CORE_NODE_H
 
+#include <sys/stat.h>
+
 #include "core/device.h"
 
 /* The format that S_FMT showed the program, and the driver's format that it stands for. */
@@ -11,6 +13,8 @@ struct view {
 	uint32_t real_fourcc;
 	uint32_t width;
 };
+
+bool is_video_status(const struct stat *status);
 
 /* Nodes are few, and last as long as the process, as a driver's format outlasts its files. */
 struct node *node_find(dev_t number);

@@ -1,5 +1,12 @@
 #include "core/offer.h"
 
+const struct method_name method_names[METHODS] = {
+	{ METHOD_MMAP, "MMAP" },
+	{ METHOD_USERPTR, "USERPTR" },
+	{ METHOD_DMABUF, "DMABUF" },
+	{ METHOD_READWRITE, "read/write" },
+};
+
 unsigned memory_method(uint32_t memory)
 {
 	static const unsigned methods[] = {

@@ -15,6 +15,15 @@ enum method {
 
 #define STREAMING_METHODS ((unsigned)(METHOD_MMAP | METHOD_USERPTR | METHOD_DMABUF))
 
+#define METHODS 4
+
+struct method_name {
+	enum method method;
+	char name[12];
+};
+
+extern const struct method_name method_names[METHODS];
+
 /* The bit for a V4L2_MEMORY_* value; 0 for OVERLAY and for nonsense. */
 unsigned memory_method(uint32_t memory);
 

@@ -107,7 +107,7 @@ bool user_likely_readable(const void *address, size_t size)
 	const uintptr_t first = (uintptr_t)address;
 
 	/* An empty range proves nothing about its page. */
-	if (!size)
+	if (!size || is_on_own_stack(first, size))
 		return true;
 	for (size_t i = 0; i < COUNT_OF(good); i++)
 		if (contains(good[i], first, size))
@@ -116,8 +116,6 @@ bool user_likely_readable(const void *address, size_t size)
 	if (contains((struct range){ getauxval(AT_PHDR), (uintptr_t)sbrk(0) }, first, size))
 		return true;
 #endif
-	if (is_on_own_stack(first, size))
-		return true;
 	if (!user_readable(address, size))
 		return false;
 	good[oldest++ % COUNT_OF(good)] =

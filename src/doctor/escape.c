@@ -3,47 +3,18 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/utf8.h"
 #include "core/util.h"
 
 #define SHELL_SAFE "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-+.,/:@"
 
-/* The length of the well-formed UTF-8 character at `text`, or 0 if there is none. */
-static size_t decode(const char *text, uint32_t *code)
-{
-	static const uint32_t smallest[] = { 0, 0, 0x80, 0x800, 0x10000 };
-	const unsigned char *byte = (const unsigned char *)text;
-	size_t length = 0;
-
-	while (byte[0] & (0x80U >> length))
-		length++;
-	*code = byte[0] & (0x7fU >> length);
-	if (length == 0)
-		return 1;
-	if (length == 1 || length > 4)
-		return 0;
-	for (size_t i = 1; i < length; i++) {
-		if ((byte[i] & 0xc0) != 0x80)
-			return 0;
-		*code = *code << 6 | (byte[i] & 0x3f);
-	}
-
-	bool surrogate = *code >= 0xd800 && *code <= 0xdfff;
-
-	return *code >= smallest[length] && *code <= 0x10ffff && !surrogate ? length : 0;
-}
-
-static bool is_control(uint32_t code)
-{
-	return code < 0x20 || (code >= 0x7f && code < 0xa0);
-}
-
-/* As decode(), but 0 for a control character too. */
+/* The length of the character at `text`, or 0 if it is ill-formed or a control. */
 static size_t printable_length(const char *text)
 {
 	uint32_t code;
-	size_t length = decode(text, &code);
+	size_t length = utf8_decode(text, UTF8_LONGEST, &code);
 
-	return is_control(code) ? 0 : length;
+	return character_is_control(code) ? 0 : length;
 }
 
 void print_text(const char *text)
@@ -68,11 +39,11 @@ void print_json_string(const char *text)
 	putchar('"');
 	while (*text) {
 		uint32_t code;
-		size_t length = decode(text, &code);
+		size_t length = utf8_decode(text, UTF8_LONGEST, &code);
 
 		if (length == 0)
 			fputs("\\ufffd", stdout);
-		else if (is_control(code))
+		else if (character_is_control(code))
 			printf("\\u%04x", code);
 		else if (code == '"' || code == '\\')
 			printf("\\%c", *text);

@@ -10,8 +10,7 @@
 
 static bool grants_capabilities(const char *path)
 {
-	/* struct vfs_cap_data in each of its revisions: flags, then permitted and inheritable
-	 * twice. */
+	/* Every revision of struct vfs_cap_data: flags, then permitted and inheritable twice. */
 	uint32_t words[6] = { 0 };
 
 	return getxattr(path, "security.capability", words, sizeof(words)) > 0 &&

@@ -5,13 +5,6 @@
 #include "core/buffer.h"
 #include "layers/kernel/kernel.h"
 
-const struct method_name method_names[METHODS] = {
-	{ METHOD_MMAP, "MMAP" },
-	{ METHOD_USERPTR, "USERPTR" },
-	{ METHOD_DMABUF, "DMABUF" },
-	{ METHOD_READWRITE, "read/write" },
-};
-
 const char *queue_name(uint32_t type)
 {
 	static const char *const names[] = {
@@ -73,14 +66,6 @@ static void read_current_format(struct queue_survey *queue, struct layer *driver
 	queue->height = format.fmt.pix.height;
 }
 
-static bool offers(const struct queue_offer *offer, uint32_t fourcc)
-{
-	for (uint32_t i = 0; i < offer->format_count; i++)
-		if (offer->formats[i] == fourcc)
-			return true;
-	return false;
-}
-
 static void list_added_formats(struct queue_survey *queue, const struct queue_offer *offer,
 			       struct layer *top, uint32_t type)
 {
@@ -94,7 +79,7 @@ static void list_added_formats(struct queue_survey *queue, const struct queue_of
 						   ? &queue->converted
 						   : &queue->rearranged;
 
-		if (!offers(offer, format.pixelformat))
+		if (!offer_lists(offer, format.pixelformat))
 			list->fourcc[list->count++] = format.pixelformat;
 	}
 }
@@ -114,8 +99,7 @@ static void survey_shim(struct survey *survey, struct device *device)
 					   multi_planar ? type_as_multi(type)
 							: type_as_single(type));
 	}
-	for (size_t i = 0; i < METHODS; i++)
-		survey->cost[i] = plan_cost(plan, device, method_names[i].method);
+	plan_costs(plan, device, survey->cost);
 }
 
 static int survey_locked(struct survey *survey, struct device *device,

@@ -4,15 +4,6 @@
 
 #include "plan/plan.h"
 
-#define METHODS 4
-
-struct method_name {
-	enum method method;
-	const char *name;
-};
-
-extern const struct method_name method_names[METHODS];
-
 struct format_list {
 	size_t count;
 	uint32_t fourcc[MAX_FORMATS];

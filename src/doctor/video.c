@@ -3,13 +3,11 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/sysmacros.h>
 
 #include "core/dmabuf.h"
+#include "core/node.h"
 #include "doctor/access.h"
 #include "pixels/pixels.h"
-
-#define VIDEO_MAJOR 81
 
 static const struct {
 	int error;
@@ -134,7 +132,7 @@ static int open_node(struct video *video, struct stat *node)
 		report_failure(video, "find", errno);
 		return -1;
 	}
-	if (!S_ISCHR(node->st_mode) || major(node->st_rdev) != VIDEO_MAJOR) {
+	if (!is_video_status(node)) {
 		found(&video->findings, SEVERITY_BROKEN, "not-v4l2", "%s is not a V4L2 device",
 		      video->path);
 		advise(&video->findings,

@@ -1,5 +1,4 @@
-/* The buffers of one queue as the driver sees them, and the memory that the library has for them.
- */
+/* The buffers of one queue as the driver sees them, and the library's memory for them. */
 #ifndef SHIM_FRAMES_POOL_H
 #define SHIM_FRAMES_POOL_H
 

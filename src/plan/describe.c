@@ -39,20 +39,33 @@ static const char *file_cost(const struct plan *plan, const struct layouts *layo
 	return plan->reason[STEP_READWRITE] ? "1 copy" : "not available";
 }
 
-const char *plan_cost(const struct plan *plan, struct device *device, enum method method)
+static const char *cost(const struct plan *plan, const struct layouts *layouts, enum method method)
+{
+	if (!layouts)
+		return "unknown";
+	return method == METHOD_READWRITE ? file_cost(plan, layouts)
+					  : streaming_cost(plan, layouts, method);
+}
+
+void plan_costs(const struct plan *plan, struct device *device, const char *costs[METHODS])
 {
 	const enum direction direction = plan->offer.queue[CAPTURE].type ? CAPTURE : OUTPUT;
 	const uint32_t type = plan_inner_type(plan, direction);
+	const unsigned offered = type ? plan->offer.queue[direction].methods : 0;
 	struct layouts layouts;
+	const bool known = offered && !plan_is_empty(plan) &&
+			   !current_layouts(device->top, type, false, &layouts, NULL);
 
-	if (!type || !plan->offer.queue[direction].methods)
-		return NULL;
-	if (plan_is_empty(plan))
-		return plan->offer.queue[direction].methods & method ? "no copy" : "not available";
-	if (current_layouts(device->top, type, false, &layouts, NULL))
-		return "unknown";
-	return method == METHOD_READWRITE ? file_cost(plan, &layouts)
-					  : streaming_cost(plan, &layouts, method);
+	for (size_t i = 0; i < METHODS; i++) {
+		const enum method method = method_names[i].method;
+
+		if (!offered)
+			costs[i] = NULL;
+		else if (plan_is_empty(plan))
+			costs[i] = offered & method ? "no copy" : "not available";
+		else
+			costs[i] = cost(plan, known ? &layouts : NULL, method);
+	}
 }
 
 __attribute__((format(printf, 3, 4))) static void append(char *line, size_t size,
@@ -68,13 +81,7 @@ __attribute__((format(printf, 3, 4))) static void append(char *line, size_t size
 
 void plan_describe(const struct plan *plan, struct device *device, char *line, size_t size)
 {
-	static const struct {
-		enum method method;
-		const char *name;
-	} methods[] = { { METHOD_MMAP, "MMAP" },
-			{ METHOD_USERPTR, "USERPTR" },
-			{ METHOD_DMABUF, "DMABUF" },
-			{ METHOD_READWRITE, "read/write" } };
+	const char *costs[METHODS];
 
 	snprintf(line, size, "%s",
 		 plan_is_empty(plan) ? "no layers: calls reach the driver unchanged" : "");
@@ -82,11 +89,8 @@ void plan_describe(const struct plan *plan, struct device *device, char *line, s
 		if (plan->reason[step])
 			append(line, size, "%s%s (%s)", *line ? " > " : "", plan_step_name(step),
 			       plan->reason[step]);
-	for (size_t i = 0; i < COUNT_OF(methods); i++) {
-		const char *cost = plan_cost(plan, device, methods[i].method);
-
-		if (cost)
-			append(line, size, "%s%s %s", i ? ", " : "; per frame: ", methods[i].name,
-			       cost);
-	}
+	plan_costs(plan, device, costs);
+	for (size_t i = 0; i < METHODS && costs[i]; i++)
+		append(line, size, "%s%s %s", i ? ", " : "; per frame: ", method_names[i].name,
+		       costs[i]);
 }

@@ -39,10 +39,10 @@ const char *plan_step_name(enum plan_step step);
 int plan_build(const struct plan *plan, struct device *device);
 
 /*
- * What a frame of the device's current format costs a program that uses `method`, in words such
- * as "no copy" or "1 copy". `device` has been through plan_build(). NULL if there is no queue.
+ * What a frame of the device's current format costs by each of `method_names`, in words such as
+ * "no copy" or "1 copy". `device` has been through plan_build(). All NULL if there is no queue.
  */
-const char *plan_cost(const struct plan *plan, struct device *device, enum method method);
+void plan_costs(const struct plan *plan, struct device *device, const char *costs[METHODS]);
 
 /* One line: the layers, why, and the copies for each frame. Truncates as snprintf does. */
 void plan_describe(const struct plan *plan, struct device *device, char *line, size_t size);

@@ -182,6 +182,25 @@ static long make_mmap(struct device *device, const struct call *call)
 	return -ENOMEM;
 }
 
+/* Before a range is unmapped or mapped over. Keeps errno. */
+static void note_unmapping(void *address, size_t length)
+{
+	const int saved_errno = errno;
+	struct mapping first;
+	struct visit visit;
+
+	if (visit_current() || (uintptr_t)address % page_size())
+		return;
+	visit_begin(&visit, -1);
+
+	const int64_t began = trace_clock();
+
+	if (mappings_remove(address, length, &first) && settings_observe(settings()))
+		trace_unmapped(&first, address, length, began);
+	visit_end(&visit);
+	errno = saved_errno;
+}
+
 bool call_mmap(int fd, void *address, size_t length, int protection, int flags, int64_t offset,
 	       void **mapped)
 {
@@ -217,22 +236,17 @@ bool revealed_by_failure(int fd)
 	return is_device(fd);
 }
 
-void note_unmapping(void *address, size_t length)
+int call_munmap(void *address, size_t length)
 {
-	const int saved_errno = errno;
-	struct mapping first;
-	struct visit visit;
+	if (mappings_overlap(address, length))
+		note_unmapping(address, length);
+	if (visit_current() || !atomic_load(&unmapping_is_guarded))
+		return next_munmap(address, length);
+	unmapping_begin();
+	const int result = next_munmap(address, length);
 
-	if (visit_current() || (uintptr_t)address % page_size())
-		return;
-	visit_begin(&visit, -1);
-
-	const uint64_t began = settings_observe(settings()) ? trace_clock() : 0;
-
-	if (mappings_remove(address, length, &first) && settings_observe(settings()))
-		trace_unmapped(&first, address, length, began);
-	visit_end(&visit);
-	errno = saved_errno;
+	unmapping_end();
+	return result;
 }
 
 void note_moving(void *from, size_t length, void *to, size_t new_length)

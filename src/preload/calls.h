@@ -10,6 +10,8 @@
 
 #include "core/descriptors.h"
 #include "core/layer.h"
+#include "core/mappings.h"
+#include "core/unmapping.h"
 #include "layers/fences/fence.h"
 #include "preload/interpose.h"
 
@@ -28,8 +30,7 @@ static inline bool ioctl_may_be_ours(int fd, uint32_t request)
 	       request == FENCE_INFO_REQUEST;
 }
 
-/* During a visit: holds and locks the file of a known descriptor, if it is still that. Else NULL.
- */
+/* During a visit: holds and locks the file of a known descriptor. NULL if it is that no more. */
 struct open_file *lock_known_file(int fd);
 
 bool call_ioctl(int fd, uint32_t request, void *arg, long *result);
@@ -53,8 +54,13 @@ bool call_mmap(int fd, void *address, size_t length, int protection, int flags, 
  */
 bool revealed_by_failure(int fd);
 
-/* Before a range is unmapped or mapped over. Keeps errno. */
-void note_unmapping(void *address, size_t length);
+static inline bool munmap_may_be_ours(const void *address, size_t length)
+{
+	return mappings_overlap(address, length) || atomic_load(&unmapping_is_guarded);
+}
+
+/* Always makes the call, and reports as munmap() does. */
+int call_munmap(void *address, size_t length);
 
 /* After mremap(). */
 void note_moving(void *from, size_t length, void *to, size_t new_length);

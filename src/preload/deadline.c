@@ -5,8 +5,6 @@
 
 #include "core/user.h"
 
-#define MICROSECOND 1000
-
 /* 68 years, which any time_t holds. */
 #define MOST_SECONDS ((int64_t)INT32_MAX)
 
@@ -82,14 +80,6 @@ void write_timeval(void *user, bool wide, int64_t timeout)
 		user_write(user, &left, sizeof(left));
 	else
 		user_write(user, &plain, sizeof(plain));
-}
-
-int64_t monotonic_now(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * SECOND + now.tv_nsec;
 }
 
 int64_t time_left(int64_t timeout, int64_t start)

@@ -6,11 +6,10 @@
 
 #include <time.h>
 
+#include "core/clock.h"
 #include "core/util.h"
 
 #define FOREVER ((int64_t)-1)
-#define MILLISECOND ((int64_t)1000000)
-#define SECOND ((int64_t)1000000000)
 
 /* What libc's plain names take as a time_t. The others take 64 bits. */
 #if defined(HAVE___IOCTL_TIME64) || defined(HAVE___PPOLL_TIME64)
@@ -45,8 +44,6 @@ void write_timeval(void *user, bool wide, int64_t timeout);
 
 /* The same for a struct timespec that the kernel has just read, which needs no check. */
 int64_t accepted_timespec(const void *user, bool wide);
-
-int64_t monotonic_now(void);
 
 /* What is left of a timeout that began at `start`. */
 int64_t time_left(int64_t timeout, int64_t start);

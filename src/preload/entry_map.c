@@ -3,8 +3,6 @@
 #include <sys/mman.h>
 
 #include "core/mappings.h"
-#include "core/unmapping.h"
-#include "core/visit.h"
 #include "preload/calls.h"
 
 /* libc's plain mmap() takes this, whatever off_t is in this build. */
@@ -31,24 +29,10 @@ MMAP(mmap, plain_off_t)
 MMAP(mmap64, int64_t)
 #endif
 
-SLOW_PATH int unmap_between_copies(void *address, size_t length)
-{
-	if (visit_current())
-		return next_munmap(address, length);
-	unmapping_begin();
-
-	const int result = next_munmap(address, length);
-
-	unmapping_end();
-	return result;
-}
-
 INTERPOSE(int, munmap, void *address, size_t length)
 {
-	if (RARELY(mappings_overlap(address, length)))
-		note_unmapping(address, length);
-	if (RARELY(atomic_load(&unmapping_is_guarded)))
-		return unmap_between_copies(address, length);
+	if (RARELY(munmap_may_be_ours(address, length)))
+		return call_munmap(address, length);
 	return REAL(munmap)(address, length);
 }
 

@@ -21,7 +21,7 @@ static bool takes_mode(int flags)
 	INTERPOSE(int, name, const char *path, int flags, ...)                                     \
 	{                                                                                          \
 		OPTIONAL(mode_t, mode, flags, takes_mode(flags));                                  \
-		const uint64_t began = before_open();                                              \
+		const int64_t began = before_open();                                               \
 		return after_open(REAL(name)(path, flags, mode), path, flags, began);              \
 	}
 
@@ -29,21 +29,21 @@ static bool takes_mode(int flags)
 	INTERPOSE(int, name, int directory, const char *path, int flags, ...)                      \
 	{                                                                                          \
 		OPTIONAL(mode_t, mode, flags, takes_mode(flags));                                  \
-		const uint64_t began = before_open();                                              \
+		const int64_t began = before_open();                                               \
 		return after_open(REAL(name)(directory, path, flags, mode), path, flags, began);   \
 	}
 
 #define FORTIFIED_OPEN(name)                                                                       \
 	INTERPOSE(int, name, const char *path, int flags)                                          \
 	{                                                                                          \
-		const uint64_t began = before_open();                                              \
+		const int64_t began = before_open();                                               \
 		return after_open(REAL(name)(path, flags), path, flags, began);                    \
 	}
 
 #define FORTIFIED_OPENAT(name)                                                                     \
 	INTERPOSE(int, name, int directory, const char *path, int flags)                           \
 	{                                                                                          \
-		const uint64_t began = before_open();                                              \
+		const int64_t began = before_open();                                               \
 		return after_open(REAL(name)(directory, path, flags), path, flags, began);         \
 	}
 
@@ -59,7 +59,7 @@ static bool takes_mode(int flags)
 #define FOPEN(name)                                                                                \
 	INTERPOSE(FILE *, name, const char *path, const char *mode)                                \
 	{                                                                                          \
-		const uint64_t began = before_open();                                              \
+		const int64_t began = before_open();                                               \
 		FILE *stream = REAL(name)(path, mode);                                             \
 		if (stream)                                                                        \
 			after_open(fileno_unlocked(stream), path, FLAGS_UNKNOWN, began);           \

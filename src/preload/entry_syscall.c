@@ -59,7 +59,7 @@ static long on_read_or_write(const struct syscall *call)
 static long on_open(const struct syscall *call)
 {
 	const long *arg = call->number == SYS_openat ? call->arg + 1 : call->arg;
-	const uint64_t began = before_open();
+	const int64_t began = before_open();
 
 	return after_open((int)pass_on(call), (const char *)arg[0], (int)arg[1], began);
 }
@@ -127,9 +127,10 @@ static long on_mmap(const struct syscall *call)
 
 static long on_munmap(const struct syscall *call)
 {
-	if (mappings_overlap((void *)call->arg[0], (size_t)call->arg[1]))
-		note_unmapping((void *)call->arg[0], (size_t)call->arg[1]);
-	return pass_on(call);
+	void *address = (void *)call->arg[0];
+	const size_t length = (size_t)call->arg[1];
+
+	return munmap_may_be_ours(address, length) ? call_munmap(address, length) : pass_on(call);
 }
 
 #ifdef SYS_poll

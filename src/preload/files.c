@@ -1,11 +1,11 @@
 #include "preload/files.h"
 
 #include <sys/stat.h>
-#include <sys/sysmacros.h>
 
 #include "core/heap.h"
 #include "core/mappings.h"
 #include "core/next.h"
+#include "core/node.h"
 #include "core/pump.h"
 #include "core/settings.h"
 #include "layers/trace/trace.h"
@@ -15,8 +15,6 @@
 #include "preload/stack.h"
 #include "preload/thread.h"
 #include "preload/watch.h"
-
-#define VIDEO_MAJOR 81
 
 /*
  * The order of locks is: `structure`, a device, and then any one of the short ones, such as
@@ -35,7 +33,7 @@ static bool video_number(int fd, dev_t *number)
 {
 	struct stat status;
 
-	if (fstat(fd, &status) || !S_ISCHR(status.st_mode) || major(status.st_rdev) != VIDEO_MAJOR)
+	if (fstat(fd, &status) || !is_video_status(&status))
 		return false;
 	*number = status.st_rdev;
 	return true;
@@ -109,7 +107,7 @@ static void end_if_unused(struct open_file *file)
 
 static void unbind_descriptor(int fd, struct open_file *file)
 {
-	const uint64_t began = settings_observe(settings()) ? trace_clock() : 0;
+	const int64_t began = trace_clock();
 
 	/* Under the device's lock the descriptor is never in the middle of being renewed. */
 	lock_take(&file->device.lock);

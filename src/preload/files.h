@@ -31,7 +31,7 @@ bool is_video_node(int fd);
 struct opening {
 	const char *path;
 	int flags;
-	uint64_t began;
+	int64_t began;
 };
 
 /* Finds or makes the state for a descriptor that is not in the table. `opening` may be NULL. */

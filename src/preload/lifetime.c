@@ -34,11 +34,6 @@ static void reconcile(unsigned first, unsigned last)
 	end_bookkeeping(&visit, saved_errno);
 }
 
-uint64_t open_clock(void)
-{
-	return trace_clock();
-}
-
 /* The name only says where to look early, so that a first poll() or read() is already helped. */
 static bool looks_like_video(const char *path)
 {
@@ -64,7 +59,7 @@ static void forget_old_use(int fd)
 	end_bookkeeping(&visit, saved_errno);
 }
 
-void examine_opened(int fd, const char *path, int flags, uint64_t began)
+void examine_opened(int fd, const char *path, int flags, int64_t began)
 {
 	const int saved_errno = errno;
 	struct visit visit;
@@ -80,7 +75,7 @@ void examine_opened(int fd, const char *path, int flags, uint64_t began)
 	errno = saved_errno;
 }
 
-void note_failed_open(const char *path, int flags, uint64_t began)
+void note_failed_open(const char *path, int flags, int64_t began)
 {
 	struct visit visit;
 	int error;

@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "core/clock.h"
 #include "core/descriptors.h"
 #include "preload/interpose.h"
 #include "preload/process.h"
@@ -13,21 +14,19 @@ static inline bool is_tracked(int fd)
 	return descriptor_entry(fd);
 }
 
-uint64_t open_clock(void);
-
 /* For the tracer: when an open() began. */
-static inline uint64_t before_open(void)
+static inline int64_t before_open(void)
 {
-	return RARELY(atomic_load(&process_observed)) ? open_clock() : 0;
+	return RARELY(atomic_load(&process_observed)) ? monotonic_now() : 0;
 }
 
 #define FLAGS_UNKNOWN (-1)
 
-void examine_opened(int fd, const char *path, int flags, uint64_t began);
-void note_failed_open(const char *path, int flags, uint64_t began);
+void examine_opened(int fd, const char *path, int flags, int64_t began);
+void note_failed_open(const char *path, int flags, int64_t began);
 
 /* Takes open()'s result, and returns it. */
-static inline int after_open(int fd, const char *path, int flags, uint64_t began)
+static inline int after_open(int fd, const char *path, int flags, int64_t began)
 {
 	if (fd >= 0 && RARELY(began || is_tracked(fd) || (path[0] == '/' && path[1] == 'd')))
 		examine_opened(fd, path, flags, began);

@@ -233,7 +233,7 @@ int wait_for(struct pollfd *fds, nfds_t count, struct wait *wait)
 	const bool observed = settings_observe(settings());
 	struct traced_wait traced = { .call = wait->call,
 				      .timeout_ms = to_milliseconds(wait->timeout),
-				      .began = observed ? trace_clock() : 0 };
+				      .began = trace_clock() };
 	struct waiter waiter = { .asked = fds, .count = count, .wait = wait };
 
 	visit_begin(&waiter.visit, -1);

@@ -30,8 +30,7 @@ int wait_for(struct pollfd *fds, nfds_t count, struct wait *wait);
 /* The same on the program's array. */
 int wait_for_program(struct pollfd *fds, nfds_t count, struct wait *wait);
 
-/* The events among `revents` that put a descriptor into one of the sets that `events` stands for.
- */
+/* Those of `revents` that put a descriptor into one of the sets that `events` stands for. */
 short select_events(short events, short revents);
 
 #endif

@@ -52,8 +52,7 @@ static void drop(struct open_file *file, struct watch *watch)
 	heap_give_back(watch);
 }
 
-/* A child's copy of a proxy would keep it in the set, and the parent's set is not a child's to
- * change. */
+/* A child's copy of a proxy would keep it in the set. A child must leave the parent's set alone. */
 void watches_drop_all(struct open_file *file)
 {
 	while (file->watches) {
@@ -115,8 +114,7 @@ static void watch_driver(struct watch *watch, const struct device *device,
 	watch->driver_events = readiness->asked;
 }
 
-/* Asks the layers, and leaves the proxy to turn ready when it is worth looking again.
- */
+/* Asks the layers, and leaves the proxy to turn ready when it is worth looking again. */
 static struct readiness refresh(struct watch *watch, struct device *device, bool report_again)
 {
 	struct readiness readiness = { .asked = (short)(watch->asked.events & EVENT_BITS) };
@@ -246,7 +244,7 @@ static void trace(struct open_file *file, const struct watch *watch, const struc
 		.revents = revents,
 		.timeout_ms = to_milliseconds(wait->timeout),
 		.result = result,
-		.began = (uint64_t)wait->start,
+		.began = wait->start,
 	};
 
 	trace_waited(&file->device, &traced);

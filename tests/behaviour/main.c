@@ -1,5 +1,4 @@
-/* A black-box suite that gives the same results on a full driver, and on any other with the shim.
- */
+/* A black-box suite with the same results on a full driver as on any other with the shim. */
 #include <getopt.h>
 
 #include "support/runner.h"

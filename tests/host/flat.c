@@ -1,5 +1,4 @@
-/* flat cycles|frames COUNT [FOURCC]: fails if that much use of /dev/video0 leaves anything behind.
- */
+/* flat cycles|frames COUNT [FOURCC]: fails if so much use of /dev/video0 leaves anything behind. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,8 +9,7 @@
 
 #define WARM_UP 50
 
-/* Free chunks in libc's caches count as used. The smallest leak in every cycle is well above this.
- */
+/* Free chunks in libc's caches count as used. The least leak in each cycle is well above this. */
 #define HEAP_SLACK 16384
 
 /* The heap's mapping grows in steps, and a step may fall within the run. */

@@ -14,8 +14,7 @@ struct usage {
 
 struct usage usage_now(void);
 
-/* Calls `visit`, if any, with each number in a directory of /proc, and returns how many there are.
- */
+/* Calls `visit`, if any, with each number in a directory of /proc, and counts them. */
 long for_each_number(const char *directory, void (*visit)(int number));
 
 /* A joined thread leaves /proc a moment later. False if the count never comes down. */

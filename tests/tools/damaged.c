@@ -1,5 +1,4 @@
-/* The doctor's ELF reader on truncated and corrupted copies of a real program, which is this one.
- */
+/* The doctor's ELF reader on truncated and corrupted copies of a real program: this one. */
 #include <elf.h>
 #include <fcntl.h>
 #include <link.h>

@@ -1,5 +1,4 @@
-/* The tracer's two layers over a scripted driver. Each test has a process, and settings, to itself.
- */
+/* The tracer's two layers over a scripted driver. Each test has its own process and settings. */
 #ifndef TESTS_TRACE_HARNESS_H
 #define TESTS_TRACE_HARNESS_H
 

@@ -1,5 +1,4 @@
-/* The layers that deal in structures alone: planes, convert, defaults and guard, and the planner.
- */
+/* The planner, and the layers that deal in structures alone: planes, convert, defaults, guard. */
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>

@@ -40,8 +40,7 @@ static int enum_fmt(struct layer *layer, uint32_t request, void *arg)
 	return result ? result : catalog_describe(catalog, layer->below, description);
 }
 
-/* These requests name no queue, so look in both. Returns 0 for a format that is the driver's
- * affair. */
+/* These requests name no queue, so look in both. 0 for a format that is the driver's affair. */
 static uint32_t find_sources(struct convert_layer *convert, uint32_t fourcc,
 			     uint32_t sources[MAX_ADDED_FORMATS])
 {

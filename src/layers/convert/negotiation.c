@@ -57,8 +57,7 @@ static int negotiate(struct convert_layer *convert, uint32_t request,
 	if (result < 0)
 		return result;
 
-	/* An HDMI input lists every format that a source may send, and gives the one that it does.
-	 */
+	/* An HDMI input lists all that a source may send, and gives only what it does send. */
 	const bool refused =
 		entry && entry->real && entry->real != pix_as_multi(&outcome->real).pixelformat;
 	const bool converted = entry && (refused || !entry->real) && convert->options.convert &&

@@ -175,8 +175,7 @@ static bool should_have_adjusted(const struct layer *layer, const struct v4l2_fo
 		offer_lists(queue, pix_as_multi(asked).pixelformat));
 }
 
-/* Replaces the current format with the pixel format asked for at that size, if the driver agrees.
- */
+/* Gives the current format the pixel format asked for, if the driver agrees. */
 static int retry_at_current_size(struct layer *layer, uint32_t request,
 				 const struct v4l2_format *asked, struct v4l2_format *current)
 {

@@ -5,8 +5,8 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/un.h>
-#include <time.h>
 
+#include "core/clock.h"
 #include "core/next.h"
 #include "core/user.h"
 
@@ -71,13 +71,11 @@ static struct fence_info pending_info(void)
 void fence_signal(struct own_fd *signaller, int error)
 {
 	struct fence_info info = pending_info();
-	struct timespec now;
 
 	if (!own_is_open(signaller))
 		return;
-	clock_gettime(CLOCK_MONOTONIC, &now);
 	info.status = error ? -error : 1;
-	info.timestamp_ns = (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+	info.timestamp_ns = (uint64_t)monotonic_now();
 	send(own_number(signaller), &info, sizeof(info), MSG_DONTWAIT | MSG_NOSIGNAL);
 	own_close(signaller);
 }

@@ -9,8 +9,7 @@ static int descriptor(const struct layer *layer)
 	return own_number(&layer->device->file);
 }
 
-/* By number alone, since both requests come in two sizes. What a private request does is unknown.
- */
+/* By number alone, since both requests come in two sizes. A private request may do anything. */
 static bool may_sleep(uint32_t request)
 {
 	const uint32_t number = _IOC_NR(request);

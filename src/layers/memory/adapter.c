@@ -170,8 +170,7 @@ int adapter_dequeue(struct adapter *adapter, struct buffer *buffer)
 	if (result)
 		return result;
 
-	/* The device was unlocked during the wait, so another thread may have stopped the stream.
-	 */
+	/* The wait unlocked the device, so another thread may have stopped the stream. */
 	struct slot *slot = adapter_slot(adapter, buffer->head.index);
 	/* v4l2loopback returns buffers that were never queued, which is safe with MMAP alone. */
 	const bool unqueued_is_safe =
@@ -261,8 +260,7 @@ int adapter_enqueue(struct adapter *adapter, uint32_t request, struct buffer *bu
 
 	const uint32_t state = driver_state(adapter, slot);
 
-	/* The program may have filled a prepared buffer since. Any other, the driver will refuse.
-	 */
+	/* The program may have filled a prepared buffer since. The driver refuses any other. */
 	if (state == V4L2_BUF_FLAG_PREPARED && request == VIDIOC_QBUF && frame_send(adapter, slot))
 		return -EFAULT;
 	if (state)

@@ -47,6 +47,11 @@ static uint32_t any_driver_memory(struct layer *layer, uint32_t type, uint32_t w
 	return methods & memory_method(wanted) ? wanted : first_memory(methods);
 }
 
+static int lacks_dmabufs(void)
+{
+	return refuse(EINVAL, "the driver takes only dma-bufs, and there is no source of them");
+}
+
 static unsigned served_methods(struct layer *layer, uint32_t type)
 {
 	return driver_methods(layer, type) != METHOD_DMABUF || dmabuf_available()
@@ -54,8 +59,7 @@ static unsigned served_methods(struct layer *layer, uint32_t type)
 		       : METHOD_DMABUF;
 }
 
-/* Cache hints are for the driver's MMAP buffers, so they exist only where the program gets those.
- */
+/* Cache hints exist only where the program gets the driver's own MMAP buffers. */
 static uint32_t shown_caps(struct layer *layer, uint32_t type, uint32_t caps)
 {
 	const struct adapter *adapter = adapter_for(self(layer), type);
@@ -127,7 +131,7 @@ static int choose_route(struct layer *layer, const struct layouts *layouts, uint
 		else
 			terms.driver_methods &= ~(unsigned)METHOD_USERPTR;
 	}
-	return refuse(EINVAL, "the driver takes only dma-bufs, and there is no source of them");
+	return lacks_dmabufs();
 }
 
 struct route_terms memory_terms(const struct memory_options *options, uint32_t type,
@@ -247,8 +251,7 @@ int request_buffers(struct layer *layer, uint32_t request, void *arg)
 	if (!concerns_us(layer, type, memory))
 		return forward(layer, request, arg);
 	if (!(served_methods(layer, type) & memory_method(memory)))
-		return refuse(EINVAL,
-			      "the driver takes only dma-bufs, and there is no source of them");
+		return lacks_dmabufs();
 
 	const int result = asked->count ? request_some(layer, asked) : release(layer, asked);
 	struct request_extras *extras = request_extras(asked);
@@ -369,8 +372,7 @@ int create_buffers(struct layer *layer, uint32_t request, void *arg)
 	if (!concerns_us(layer, type, asked.memory))
 		return forward(layer, request, arg);
 	if (!(served_methods(layer, type) & memory_method(asked.memory)))
-		return refuse(EINVAL,
-			      "the driver takes only dma-bufs, and there is no source of them");
+		return lacks_dmabufs();
 	if (!asked.count)
 		create->memory = any_driver_memory(layer, type, asked.memory);
 

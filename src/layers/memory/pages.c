@@ -223,8 +223,7 @@ static int move_house(struct adapter *adapter, struct slot *slot, bool as_dmabuf
 		result = copy_plane(adapter, slot, i, as_dmabuf, &homes[i]);
 	for (uint32_t i = 0; i < planes; i++) {
 		if (!result) {
-			/* The driver has pinned these pages, and knows them only by their address.
-			 */
+			/* The driver has pinned these pages, and knows them by address. */
 			if (slot->sharing == SHARE_POINTERS &&
 			    real_store(adapter, slot, i)->kind == STORE_NONE)
 				store_replace(real_store(adapter, slot, i), &slot->shown[i].store);

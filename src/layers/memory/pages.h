@@ -16,8 +16,7 @@ bool pages_are_mapped(const struct adapter *adapter, const struct slot *slot);
 /* The program's mmap(). */
 int pages_map(struct adapter *adapter, struct map_request *map);
 
-/* Moves a buffer out of the driver's pages, under the program's mappings. It is copied from now on.
- */
+/* Moves a buffer out of the driver's pages, under the program's mappings, to be copied instead. */
 int pages_unshare(struct adapter *adapter, struct slot *slot);
 
 /* EXPBUF. */

@@ -83,8 +83,7 @@ static ssize_t readwrite_read(struct layer *layer, void *data, size_t size)
 		return result;
 	if (self(layer)->native)
 		return layer_read(layer->below, data, size);
-	/* The stream has only just started, so the answer should not depend on how long that took.
-	 */
+	/* The stream has just started, and the answer must not depend on how long that took. */
 	if (!was_running && device_nonblocking(layer->device))
 		return -EAGAIN;
 

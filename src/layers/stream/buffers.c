@@ -69,8 +69,7 @@ static void release_if_empty(struct layer *layer)
 	device_changed(layer->device);
 }
 
-/* The start of the first run of free indexes that is long enough, or else the longest at the end.
- */
+/* The start of the first run of free indexes that is long enough, or else of the last run. */
 static uint32_t free_indexes(const struct queue *queue, uint32_t count)
 {
 	uint32_t first = 0;

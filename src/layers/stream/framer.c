@@ -13,8 +13,7 @@ int framer_open(struct framer *framer, enum framing framing, size_t frame_size, 
 		return 0;
 	framer_close(framer);
 
-	/* A whole frame, since some drivers discard what a read leaves. It is touched only in need.
-	 */
+	/* A whole frame, since some drivers discard what a read leaves. It is seldom touched. */
 	void *spare = next_mmap(NULL, frame_size, PROT_READ | PROT_WRITE,
 				MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
 

@@ -34,8 +34,7 @@ static int querycap(struct layer *layer, uint32_t request, void *arg)
 
 /*
  * Polling starts such a driver, some of them whatever the events, and only a program that is going
- * to call read() wants that. The others have it polled for nothing but the events they subscribed
- * to.
+ * to call read() wants that. For the others it is polled for subscribed events alone.
  */
 static void stream_poll(struct layer *layer, struct readiness *readiness)
 {

@@ -77,7 +77,7 @@ static void call_driver(struct transport *transport)
 {
 	const struct framer *framer = &transport->framer;
 	const bool observed = settings_observe(settings());
-	const uint64_t began = observed ? trace_clock() : 0;
+	const int64_t began = trace_clock();
 	const int fd = watch(transport).fd;
 	size_t size;
 	ssize_t result;

@@ -26,8 +26,7 @@ struct transport {
 	bool expect_more;  /* a driver need not poll as ready in the middle of a frame */
 	bool fruitless;	   /* the last poll promised data that was not there */
 
-	bool has_outcome; /* of a call, kept here in case the thread is stopped before it can look
-			   */
+	bool has_outcome; /* of a call, kept in case the thread is stopped before it looks */
 	ssize_t outcome;
 };
 

@@ -31,9 +31,7 @@ struct argument {
 		struct v4l2_format format;
 		struct v4l2_requestbuffers request;
 		struct v4l2_create_buffers create;
-#ifdef VIDIOC_REMOVE_BUFS
-		struct v4l2_remove_buffers remove;
-#endif
+		struct remove_buffers remove;
 		uint32_t type;
 	};
 	bool valid; /* false if it could not be read, or is too large to keep */

@@ -67,21 +67,21 @@ static void put_result(struct record *record, const struct call *call)
 	record->first = true;
 }
 
-static void put_duration(struct record *record, uint64_t duration_us)
+static void put_duration(struct record *record, int64_t duration_us)
 {
 	if (!record->json && record->first)
 		line_rewind(&record->line, record->line.length - (sizeof " {" - 1));
 	else
 		record_close(record, "}");
 	if (record->json)
-		record_unsigned(record, "duration_us", duration_us);
+		record_signed(record, "duration_us", duration_us);
 	else
-		line_printf(&record->line, " <%" PRIu64 " us>", duration_us);
+		line_printf(&record->line, " <%" PRId64 " us>", duration_us);
 }
 
 static void end(struct record *record, const struct call *call)
 {
-	put_duration(record, (call->ended - call->began) / 1000);
+	put_duration(record, (call->ended - call->began) / MICROSECOND);
 	record_finish(record);
 	if (call->held && call->side == SIDE_DRIVER)
 		held_add(call->held, record_thread(), &record->line);
@@ -92,14 +92,14 @@ static void end(struct record *record, const struct call *call)
 	sink_unlock();
 }
 
-/* Shows all of the view or none of it, so that the line always ends properly. */
-static void put_fields(struct record *record, const struct field *fields, const struct view *view,
-		       size_t room_to_leave)
+/* Shows all of the excerpt or none of it, so that the line always ends properly. */
+static void put_fields(struct record *record, const struct field *fields,
+		       const struct excerpt *excerpt, size_t room_to_leave)
 {
 	const size_t mark = record->line.length;
 	const bool first = record->first;
 
-	fields_show(record, fields, view);
+	fields_show(record, fields, excerpt);
 	if (record->line.length + room_to_leave <= LINE_LIMIT)
 		return;
 	line_rewind(&record->line, mark);
@@ -112,8 +112,8 @@ static void put_decoded(struct record *record, const struct call *call,
 {
 	const bool goes_in = _IOC_DIR(known->request) & _IOC_WRITE;
 	const bool comes_out = _IOC_DIR(known->request) & _IOC_READ;
-	const struct view in = { .whole = &ioctl->before, .only = goes_in ? known->in : "" };
-	const struct view out = {
+	const struct excerpt in = { .whole = &ioctl->before, .only = goes_in ? known->in : "" };
+	const struct excerpt out = {
 		.whole = &ioctl->after,
 		.only = call->result < 0 ? known->out_on_failure : known->out,
 		.earlier = &in,

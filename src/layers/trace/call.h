@@ -18,8 +18,8 @@ struct call {
 	struct subject subject;
 	enum side side;
 	int fd; /* the program's, or -1 */
-	uint64_t began;
-	uint64_t ended;
+	int64_t began;
+	int64_t ended;
 	int64_t result;	    /* or a negative errno */
 	const char *reason; /* if the shim itself refused */
 	struct held *held;  /* the device's, or NULL */

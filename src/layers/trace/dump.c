@@ -130,7 +130,7 @@ static int save_new(struct dump *dump, struct subject subject, uint32_t type, co
 	if (result < 0 && fd >= 0)
 		unlink(dump->path);
 	if (result == 0 && settings()->trace) {
-		struct record *record = record_begin(subject, "dump", record_clock());
+		struct record *record = record_begin(subject, "dump", monotonic_now());
 
 		record_string(record, "path", dump->path, SIZE_MAX);
 		record_send(record);

@@ -29,9 +29,9 @@ static uint64_t load(const char *at, size_t size)
 	return size == 1 ? value.u8 : size == 2 ? value.u16 : size == 4 ? value.u32 : value.u64;
 }
 
-static const char *place(const struct view *view, size_t offset)
+static const char *place(const struct excerpt *excerpt, size_t offset)
 {
-	return (const char *)view->whole + offset;
+	return (const char *)excerpt->whole + offset;
 }
 
 static void show_scalar(struct record *record, const struct field *field, const char *at)
@@ -69,16 +69,16 @@ static void show_scalar(struct record *record, const struct field *field, const 
 	}
 }
 
-static const char *parent(const struct field *field, size_t offset, const struct view *view)
+static const char *parent(const struct field *field, size_t offset, const struct excerpt *excerpt)
 {
-	return place(view, offset - field->offset);
+	return place(excerpt, offset - field->offset);
 }
 
-static size_t extent(const struct field *field, size_t offset, const struct view *view)
+static size_t extent(const struct field *field, size_t offset, const struct excerpt *excerpt)
 {
 	if (field->kind != FIELD_LIST)
 		return field->size;
-	return field->size * field->list->count(parent(field, offset, view));
+	return field->size * field->list->count(parent(field, offset, excerpt));
 }
 
 static bool is_default(const struct field *field, const char *at)
@@ -89,43 +89,44 @@ static bool is_default(const struct field *field, const char *at)
 	       (field->kind == FIELD_FLAGS || strcmp(field->names[0].text, "DEFAULT") == 0);
 }
 
-static bool goes_without_saying(const struct field *field, size_t offset, const struct view *view)
+static bool goes_without_saying(const struct field *field, size_t offset,
+				const struct excerpt *excerpt)
 {
-	const struct view *earlier = view->earlier;
+	const struct excerpt *earlier = excerpt->earlier;
 
 	if (!earlier || !is_listed(earlier->only, field->name))
-		return is_default(field, place(view, offset));
-	return extent(field, offset, view) == extent(field, offset, earlier) &&
-	       memcmp(place(view, offset), place(earlier, offset), extent(field, offset, view)) ==
-		       0;
+		return is_default(field, place(excerpt, offset));
+	return extent(field, offset, excerpt) == extent(field, offset, earlier) &&
+	       memcmp(place(excerpt, offset), place(earlier, offset),
+		      extent(field, offset, excerpt)) == 0;
 }
 
 static void show_members(struct record *record, const struct field *fields, size_t base,
-			 const struct view *view);
+			 const struct excerpt *excerpt);
 
 static void show_group(struct record *record, const char *key, const struct field *members,
-		       size_t offset, const struct view *view)
+		       size_t offset, const struct excerpt *excerpt)
 {
 	record_open(record, key, "{");
-	show_members(record, members, offset, &(const struct view){ .whole = view->whole });
+	show_members(record, members, offset, &(const struct excerpt){ .whole = excerpt->whole });
 	record_close(record, "}");
 }
 
 static void show_list(struct record *record, const struct field *field, size_t offset,
-		      const struct view *view)
+		      const struct excerpt *excerpt)
 {
 	record_open(record, field->name, "[");
-	for (size_t at = 0; at < extent(field, offset, view); at += field->size)
-		show_group(record, NULL, field->list->members, offset + at, view);
+	for (size_t at = 0; at < extent(field, offset, excerpt); at += field->size)
+		show_group(record, NULL, field->list->members, offset + at, excerpt);
 	record_close(record, "]");
 }
 
 static void show_choice(struct record *record, const struct field *field, size_t offset,
-			const struct view *view)
+			const struct excerpt *excerpt)
 {
-	const struct field *chosen = field->choose(view->whole, parent(field, offset, view));
-	const struct view *earlier = view->earlier;
-	struct view inner = *view;
+	const struct field *chosen = field->choose(excerpt->whole, parent(field, offset, excerpt));
+	const struct excerpt *earlier = excerpt->earlier;
+	struct excerpt inner = *excerpt;
 
 	if (earlier && field->choose(earlier->whole, parent(field, offset, earlier)) != chosen)
 		inner.earlier = NULL;
@@ -134,26 +135,26 @@ static void show_choice(struct record *record, const struct field *field, size_t
 }
 
 static void show_members(struct record *record, const struct field *fields, size_t base,
-			 const struct view *view)
+			 const struct excerpt *excerpt)
 {
 	for (const struct field *field = fields; field->kind != FIELD_END; field++) {
 		const size_t offset = base + field->offset;
 
 		if (field->kind == FIELD_CHOICE)
-			show_choice(record, field, offset, view);
-		else if (!is_listed(view->only, field->name) ||
-			 (!record->json && goes_without_saying(field, offset, view)))
+			show_choice(record, field, offset, excerpt);
+		else if (!is_listed(excerpt->only, field->name) ||
+			 (!record->json && goes_without_saying(field, offset, excerpt)))
 			continue;
 		else if (field->kind == FIELD_GROUP)
-			show_group(record, field->name, field->members, offset, view);
+			show_group(record, field->name, field->members, offset, excerpt);
 		else if (field->kind == FIELD_LIST)
-			show_list(record, field, offset, view);
+			show_list(record, field, offset, excerpt);
 		else
-			show_scalar(record, field, place(view, offset));
+			show_scalar(record, field, place(excerpt, offset));
 	}
 }
 
-void fields_show(struct record *record, const struct field *fields, const struct view *view)
+void fields_show(struct record *record, const struct field *fields, const struct excerpt *excerpt)
 {
-	show_members(record, fields, 0, view);
+	show_members(record, fields, 0, excerpt);
 }

@@ -42,14 +42,14 @@ struct field {
 	};
 };
 
-struct view {
+struct excerpt {
 	const void *whole;
 	const char *only; /* the members to show, separated by spaces; NULL for all */
 
 	/* Text leaves out what the line already shows of an earlier state, and has not changed. */
-	const struct view *earlier;
+	const struct excerpt *earlier;
 };
 
-void fields_show(struct record *record, const struct field *fields, const struct view *view);
+void fields_show(struct record *record, const struct field *fields, const struct excerpt *excerpt);
 
 #endif

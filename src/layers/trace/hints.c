@@ -120,12 +120,10 @@ static void follow_queue(struct hints *hints, uint32_t request, const struct arg
 	case VIDIOC_CREATE_BUFS:
 		queue_of(hints, after->create.format.type)->buffers += after->create.count;
 		break;
-#ifdef VIDIOC_REMOVE_BUFS
-	case VIDIOC_REMOVE_BUFS:
+	case IOCTL_REMOVE_BUFS:
 		queue = queue_of(hints, after->remove.type);
 		queue->buffers -= LESSER(queue->buffers, after->remove.count);
 		break;
-#endif
 	case VIDIOC_STREAMON:
 		queue_of(hints, after->type)->streaming = true;
 		break;

@@ -97,9 +97,7 @@ static const struct known_ioctl ioctls[] = {
 	{ IOCTL(VIDIOC_ENUM_FREQ_BANDS) },
 	{ IOCTL(VIDIOC_DBG_G_CHIP_INFO) },
 	{ IOCTL(VIDIOC_QUERY_EXT_CTRL), .fields = ext_query_fields, .in = "id" },
-#ifdef VIDIOC_REMOVE_BUFS
-	{ IOCTL(VIDIOC_REMOVE_BUFS), .fields = remove_fields },
-#endif
+	{ .request = IOCTL_REMOVE_BUFS, .name = "VIDIOC_REMOVE_BUFS", .fields = remove_fields },
 };
 
 const struct known_ioctl *ioctl_find(uint32_t request)

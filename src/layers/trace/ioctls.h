@@ -9,7 +9,7 @@ struct known_ioctl {
 	char name[28];
 	const struct field *fields; /* NULL if the argument is not decoded */
 
-	/* Lists of members, as in struct view. */
+	/* Lists of members, as in struct excerpt. */
 	const char *in;		    /* those that the caller fills in */
 	const char *out;	    /* those worth showing after success */
 	const char *out_on_failure; /* here NULL means none */

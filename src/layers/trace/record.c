@@ -4,21 +4,12 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/syscall.h>
-#include <time.h>
 
 #include "core/next.h"
 #include "layers/trace/sink.h"
 
 /* Under the sink's lock. It is too large for the stack of a signal handler or a small thread. */
 static struct record shared;
-
-uint64_t record_clock(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
-}
 
 int record_thread(void)
 {
@@ -135,12 +126,12 @@ void record_close(struct record *record, const char *bracket)
 }
 
 static void put_json_head(struct record *record, struct subject subject, const char *kind,
-			  uint64_t time_us)
+			  int64_t time_us)
 {
 	record_open(record, NULL, "{");
 	record_unsigned(record, "v", SCHEMA_VERSION);
 	record_word(record, "kind", kind);
-	record_unsigned(record, "time_us", time_us);
+	record_signed(record, "time_us", time_us);
 	record_signed(record, "pid", getpid());
 	record_signed(record, "tid", record_thread());
 	record_string(record, "device", subject.device, SIZE_MAX);
@@ -148,11 +139,11 @@ static void put_json_head(struct record *record, struct subject subject, const c
 }
 
 static void put_text_head(struct line *line, struct subject subject, const char *kind,
-			  uint64_t time_us)
+			  int64_t time_us)
 {
 	const char *slash = strrchr(subject.device, '/');
 
-	line_printf(line, "%" PRIu64 ".%06" PRIu64 " %d/%d ", time_us / 1000000, time_us % 1000000,
+	line_printf(line, "%" PRId64 ".%06" PRId64 " %d/%d ", time_us / 1000000, time_us % 1000000,
 		    (int)getpid(), record_thread());
 	line_escape(line, slash ? slash + 1 : subject.device, SIZE_MAX, TRACE_TEXT);
 	line_add(line, " ");
@@ -160,19 +151,19 @@ static void put_text_head(struct line *line, struct subject subject, const char 
 		line_printf(line, "%s: ", kind);
 }
 
-static struct record *start(struct subject subject, const char *kind, uint64_t time)
+static struct record *start(struct subject subject, const char *kind, int64_t time)
 {
 	line_rewind(&shared.line, 0);
 	shared.json = settings()->trace_format == TRACE_JSON;
 	shared.first = true;
 	if (shared.json)
-		put_json_head(&shared, subject, kind, time / 1000);
+		put_json_head(&shared, subject, kind, time / MICROSECOND);
 	else
-		put_text_head(&shared.line, subject, kind, time / 1000);
+		put_text_head(&shared.line, subject, kind, time / MICROSECOND);
 	return &shared;
 }
 
-struct record *record_begin(struct subject subject, const char *kind, uint64_t time)
+struct record *record_begin(struct subject subject, const char *kind, int64_t time)
 {
 	sink_lock();
 	if (sink_lost()) {
@@ -199,7 +190,7 @@ void record_send(struct record *record)
 
 void record_note(struct subject subject, const char *kind, const char *code, const char *text)
 {
-	struct record *record = record_begin(subject, kind, record_clock());
+	struct record *record = record_begin(subject, kind, monotonic_now());
 
 	if (record->json && code)
 		record_word(record, "code", code);

@@ -2,6 +2,7 @@
 #ifndef SHIM_LAYERS_TRACE_RECORD_H
 #define SHIM_LAYERS_TRACE_RECORD_H
 
+#include "core/clock.h"
 #include "layers/trace/line.h"
 #include "layers/trace/names.h"
 
@@ -20,12 +21,10 @@ struct record {
 	bool first; /* no value stands before the next one in its group */
 };
 
-/* Nanoseconds on the clock of buffer time stamps. */
-uint64_t record_clock(void);
 int record_thread(void);
 
 /* Locks the sink, and gives the process's one record with its common head written. */
-struct record *record_begin(struct subject subject, const char *kind, uint64_t time);
+struct record *record_begin(struct subject subject, const char *kind, int64_t time);
 
 /* Ends the line. The caller passes it on and unlocks the sink. */
 void record_finish(struct record *record);

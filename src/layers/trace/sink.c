@@ -3,10 +3,10 @@
 #include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/sysmacros.h>
 
 #include "core/descriptors.h"
 #include "core/futex.h"
+#include "core/node.h"
 #include "core/settings.h"
 #include "layers/trace/line.h"
 #include "layers/trace/names.h"
@@ -14,7 +14,6 @@
 #include "layers/trace/trace.h"
 
 #define PATIENCE_MS 2000
-#define VIDEO_MAJOR 81
 #define OPEN_FLAGS (O_WRONLY | O_APPEND | O_NONBLOCK | O_NOCTTY | O_CLOEXEC)
 
 static struct {
@@ -33,7 +32,7 @@ static struct {
 static bool stderr_is_genuine(struct stat *status)
 {
 	if (next_fcntl(STDERR_FILENO, F_GETFD, 0) != 0 || fstat(STDERR_FILENO, status) != 0 ||
-	    (S_ISCHR(status->st_mode) && major(status->st_rdev) == VIDEO_MAJOR))
+	    is_video_status(status))
 		return false;
 	return !sink.knows_stderr || isatty(STDERR_FILENO) ||
 	       (status->st_dev == sink.first_stderr.st_dev &&

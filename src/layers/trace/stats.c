@@ -26,7 +26,7 @@ void stats_start_stream(struct stats *stats)
 	stats->waited_ns = 0;
 }
 
-void stats_waited(struct stats *stats, uint64_t duration, int64_t result)
+void stats_waited(struct stats *stats, int64_t duration, int64_t result)
 {
 	stats->waited_ns += duration;
 	/* EPIPE is how a codec's stream ends. */
@@ -36,9 +36,9 @@ void stats_waited(struct stats *stats, uint64_t duration, int64_t result)
 	}
 }
 
-void stats_frame(struct stats *stats, uint64_t now)
+void stats_frame(struct stats *stats, int64_t now)
 {
-	const uint32_t wait_us = (uint32_t)LESSER(stats->waited_ns / 1000, UINT32_MAX);
+	const uint32_t wait_us = (uint32_t)LESSER(stats->waited_ns / MICROSECOND, UINT32_MAX);
 
 	stats->used = true;
 	stats->frames++;
@@ -77,8 +77,8 @@ uint32_t stats_percentile_us(const struct stats *stats, unsigned percent)
 void stats_show(const struct stats *stats, struct subject subject, enum direction direction,
 		uint64_t bytes_copied)
 {
-	const uint64_t span_us = stats->intervals_ns / 1000;
-	struct record *record = record_begin(subject, "stats", record_clock());
+	const uint64_t span_us = (uint64_t)(stats->intervals_ns / MICROSECOND);
+	struct record *record = record_begin(subject, "stats", monotonic_now());
 
 	record_word(record, "queue",
 		    !stats->used	  ? "none"

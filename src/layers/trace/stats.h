@@ -17,12 +17,12 @@ struct stats {
 
 	/* Between the frames of one stream, so that a pause does not lower the rate. */
 	uint64_t intervals;
-	uint64_t intervals_ns;
-	uint64_t last_frame_at; /* 0 before a stream's first frame */
+	int64_t intervals_ns;
+	int64_t last_frame_at; /* 0 before a stream's first frame */
 	bool has_sequence;
 	uint32_t sequence;
 
-	uint64_t waited_ns; /* for the frame to come */
+	int64_t waited_ns; /* for the frame to come */
 	uint32_t longest_wait_us;
 	uint64_t waits[WAIT_BUCKETS];
 };
@@ -30,9 +30,9 @@ struct stats {
 void stats_start_stream(struct stats *stats);
 
 /* Time spent in a DQBUF, read, write or wait that had this result. */
-void stats_waited(struct stats *stats, uint64_t duration, int64_t result);
+void stats_waited(struct stats *stats, int64_t duration, int64_t result);
 
-void stats_frame(struct stats *stats, uint64_t now);
+void stats_frame(struct stats *stats, int64_t now);
 void stats_sequence(struct stats *stats, uint32_t sequence);
 
 /* The wait that `percent` of the frames did not exceed, at most 1/32 too high. */

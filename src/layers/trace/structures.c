@@ -369,14 +369,12 @@ const struct field create_fields[] = {
 	{ 0 },
 };
 
-#ifdef VIDIOC_REMOVE_BUFS
 const struct field remove_fields[] = {
-	{ MEMBER(v4l2_remove_buffers, index), UNSIGNED },
-	{ MEMBER(v4l2_remove_buffers, count), UNSIGNED },
-	{ MEMBER(v4l2_remove_buffers, type), ENUM(buffer_types) },
+	{ MEMBER(remove_buffers, index), UNSIGNED },
+	{ MEMBER(remove_buffers, count), UNSIGNED },
+	{ MEMBER(remove_buffers, type), ENUM(buffer_types) },
 	{ 0 },
 };
-#endif
 
 const struct field export_fields[] = {
 	{ MEMBER(v4l2_exportbuffer, type), ENUM(buffer_types) },

@@ -20,17 +20,12 @@ struct program_side {
 static const struct layer_ops driver_ops;
 static const struct layer_ops program_ops;
 
-/* The visit of a wait names no descriptor, yet the driver calls that it causes are the program's.
- */
+/* A wait's visit names no descriptor, yet the driver calls that it causes are the program's. */
 static PER_THREAD bool polling;
 
 static void *find_layer(const struct device *device, const struct layer_ops *ops)
 {
-	struct layer *layer = device->top;
-
-	while (layer && layer->ops != ops)
-		layer = layer->below;
-	return layer;
+	return layer_find(device->top, ops);
 }
 
 static struct held *held_of(const struct device *device)
@@ -56,9 +51,9 @@ static void release_held(const struct device *device, int thread)
 	sink_unlock();
 }
 
-uint64_t trace_clock(void)
+int64_t trace_clock(void)
 {
-	return record_clock();
+	return settings_observe(settings()) ? monotonic_now() : 0;
 }
 
 static int program_fd(void)
@@ -69,21 +64,21 @@ static int program_fd(void)
 }
 
 /* A call of the program's that has just ended. */
-static struct call program_call(const struct device *device, int fd, uint64_t began, int64_t result)
+static struct call program_call(const struct device *device, int fd, int64_t began, int64_t result)
 {
 	return (struct call){
 		.subject = subject_of(device),
 		.side = SIDE_PROGRAM,
 		.fd = fd,
 		.began = began,
-		.ended = trace_clock(),
+		.ended = monotonic_now(),
 		.result = result,
 		.held = held_of(device),
 	};
 }
 
 /* A call to the driver that has just ended. */
-static struct call driver_call(const struct device *device, uint64_t began, int64_t result)
+static struct call driver_call(const struct device *device, int64_t began, int64_t result)
 {
 	struct call call = program_call(device, -1, began, result);
 
@@ -102,7 +97,7 @@ static int driver_ioctl(struct layer *layer, uint32_t request, void *arg)
 		return forward(layer, request, arg);
 	argument_copy(&ioctl.before, request, arg);
 
-	const uint64_t began = trace_clock();
+	const int64_t began = monotonic_now();
 	const int result = forward(layer, request, arg);
 	const struct call call = driver_call(layer->device, began, result);
 
@@ -113,7 +108,7 @@ static int driver_ioctl(struct layer *layer, uint32_t request, void *arg)
 
 static ssize_t driver_read(struct layer *layer, void *data, size_t size)
 {
-	const uint64_t began = trace_clock();
+	const int64_t began = monotonic_now();
 	const ssize_t result = layer_read(layer->below, data, size);
 	const struct call call = driver_call(layer->device, began, result);
 
@@ -123,7 +118,7 @@ static ssize_t driver_read(struct layer *layer, void *data, size_t size)
 
 static ssize_t driver_write(struct layer *layer, const void *data, size_t size)
 {
-	const uint64_t began = trace_clock();
+	const int64_t began = monotonic_now();
 	const ssize_t result = layer_write(layer->below, data, size);
 	const struct call call = driver_call(layer->device, began, result);
 
@@ -133,7 +128,7 @@ static ssize_t driver_write(struct layer *layer, const void *data, size_t size)
 
 static int driver_mmap(struct layer *layer, struct map_request *map)
 {
-	const uint64_t began = trace_clock();
+	const int64_t began = monotonic_now();
 	const int result = layer_mmap(layer->below, map);
 	const struct call call = driver_call(layer->device, began, result);
 
@@ -180,13 +175,13 @@ static struct program_side *program_side(struct layer *layer)
 	return CONTAINER_OF(layer, struct program_side, layer);
 }
 
-static uint64_t enter(void)
+static int64_t enter(void)
 {
 	take_refusal();
-	return trace_clock();
+	return monotonic_now();
 }
 
-static struct call leave(const struct layer *layer, uint64_t began, int64_t result)
+static struct call leave(const struct layer *layer, int64_t began, int64_t result)
 {
 	struct call call = program_call(layer->device, program_fd(), began, result);
 
@@ -203,7 +198,7 @@ static int program_ioctl(struct layer *layer, uint32_t request, void *arg)
 	if (settings()->trace)
 		hints_before_ioctl(&side->hints, subject_of(layer->device), &ioctl);
 
-	const uint64_t began = enter();
+	const int64_t began = enter();
 	const int result = forward(layer, request, arg);
 	const struct call call = leave(layer, began, result);
 	const int saved_errno = errno;
@@ -218,7 +213,7 @@ static int program_ioctl(struct layer *layer, uint32_t request, void *arg)
 }
 
 static ssize_t transferred(struct layer *layer, enum direction direction, const void *data,
-			   size_t size, uint64_t began, ssize_t result)
+			   size_t size, int64_t began, ssize_t result)
 {
 	const struct call call = leave(layer, began, result);
 	const int saved_errno = errno;
@@ -231,21 +226,21 @@ static ssize_t transferred(struct layer *layer, enum direction direction, const 
 
 static ssize_t program_read(struct layer *layer, void *data, size_t size)
 {
-	const uint64_t began = enter();
+	const int64_t began = enter();
 
 	return transferred(layer, CAPTURE, data, size, began, layer_read(layer->below, data, size));
 }
 
 static ssize_t program_write(struct layer *layer, const void *data, size_t size)
 {
-	const uint64_t began = enter();
+	const int64_t began = enter();
 
 	return transferred(layer, OUTPUT, data, size, began, layer_write(layer->below, data, size));
 }
 
 static int program_mmap(struct layer *layer, struct map_request *map)
 {
-	const uint64_t began = enter();
+	const int64_t began = enter();
 	const int result = layer_mmap(layer->below, map);
 	const struct call call = leave(layer, began, result);
 
@@ -294,21 +289,21 @@ int trace_push_program_side(struct device *device)
 
 /* What does not pass through the stack */
 
-void trace_opened(struct device *device, int fd, const char *path, int flags, uint64_t began)
+void trace_opened(struct device *device, int fd, const char *path, int flags, int64_t began)
 {
 	const struct call call = program_call(device, -1, began, fd);
 
 	call_show_open(&call, path, flags);
 }
 
-void trace_open_failed(const char *path, int flags, int error, uint64_t began)
+void trace_open_failed(const char *path, int flags, int error, int64_t began)
 {
 	const struct call call = {
 		.subject = { .device = path },
 		.side = SIDE_PROGRAM,
 		.fd = -1,
 		.began = began,
-		.ended = trace_clock(),
+		.ended = monotonic_now(),
 		.result = -error,
 	};
 
@@ -323,7 +318,7 @@ void trace_planned(struct device *device, const char *plan)
 	record_note(subject_of(device), "plan", NULL, plan);
 }
 
-void trace_closed(struct device *device, int fd, uint64_t began)
+void trace_closed(struct device *device, int fd, int64_t began)
 {
 	const struct call call = program_call(device, fd, began, 0);
 
@@ -343,7 +338,7 @@ void trace_waited(struct device *device, const struct traced_wait *wait)
 }
 
 void trace_transferred(const struct device *device, bool output, size_t size, ssize_t result,
-		       uint64_t began)
+		       int64_t began)
 {
 	const struct call call = driver_call(device, began, result);
 
@@ -351,14 +346,14 @@ void trace_transferred(const struct device *device, bool output, size_t size, ss
 }
 
 void trace_unmapped(const struct mapping *mapping, const void *address, size_t length,
-		    uint64_t began)
+		    int64_t began)
 {
 	const struct call call = {
 		.subject = { .device = mapping->name, .file = mapping->device },
 		.side = SIDE_PROGRAM,
 		.fd = -1,
 		.began = began,
-		.ended = trace_clock(),
+		.ended = monotonic_now(),
 	};
 
 	call_show_munmap(&call, address, length);

@@ -16,16 +16,16 @@ int trace_push_program_side(struct device *device);
 /* The process starts, so descriptor 2 is still its stderr. */
 void trace_starting(void);
 
-/* When a call began, for its duration. */
-uint64_t trace_clock(void);
+/* When a call begins, for its duration. 0 where nothing observes. */
+int64_t trace_clock(void);
 
 /* These three run with the device locked. `path` is NULL if the open itself was not seen. */
-void trace_opened(struct device *device, int fd, const char *path, int flags, uint64_t began);
+void trace_opened(struct device *device, int fd, const char *path, int flags, int64_t began);
 void trace_planned(struct device *device, const char *plan);
-void trace_closed(struct device *device, int fd, uint64_t began);
+void trace_closed(struct device *device, int fd, int64_t began);
 
 /* Of a path that looks like a video device's. */
-void trace_open_failed(const char *path, int flags, int error, uint64_t began);
+void trace_open_failed(const char *path, int flags, int error, int64_t began);
 
 struct traced_wait {
 	const char *call; /* "poll", "select", "epoll_wait" and so on */
@@ -34,7 +34,7 @@ struct traced_wait {
 	short revents;
 	int timeout_ms; /* -1 for none */
 	int result;	/* the call's, or a negative errno */
-	uint64_t began;
+	int64_t began;
 };
 
 /* With the device locked. */
@@ -42,11 +42,11 @@ void trace_waited(struct device *device, const struct traced_wait *wait);
 
 /* A read() or write() that a layer made on an open file of its own. The device may be unlocked. */
 void trace_transferred(const struct device *device, bool output, size_t size, ssize_t result,
-		       uint64_t began);
+		       int64_t began);
 
 /* The device may be gone. */
 void trace_unmapped(const struct mapping *mapping, const void *address, size_t length,
-		    uint64_t began);
+		    int64_t began);
 
 /* The process exits with the device, which is locked, still open. */
 void trace_exiting(struct device *device);

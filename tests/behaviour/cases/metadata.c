@@ -1,5 +1,4 @@
-/* Points 10 to 12 and 14 of the buffer contract: what travels with a frame, and the buffer types.
- */
+/* Points 10 to 12 and 14 of the buffer contract: what travels with a frame, and buffer types. */
 #include "../support/suite.h"
 
 #define STAMP_FLAGS (V4L2_BUF_FLAG_TIMESTAMP_MASK | V4L2_BUF_FLAG_TSTAMP_SRC_MASK)
@@ -77,9 +76,9 @@ TEST(point_11_stamps_are_monotonic_and_say_so, EACH_MEMORY | QUICK)
 		CHECK_EQ(buffer.head.flags & STAMP_FLAGS, expected);
 		CHECK(buffer.head.timestamp.tv_usec >= 0 &&
 		      buffer.head.timestamp.tv_usec < 1000000);
-		/* vivid works out when the frame will end, which may lie a little ahead. */
 		/* vivid derives it from the number, which it may repeat after a slow frame. */
 		CHECK(stamp_us(&buffer) > previous || buffer.head.sequence == number);
+		/* vivid works out when the frame will end, which may lie a little ahead. */
 		CHECK(stamp_us(&buffer) >= previous && stamp_us(&buffer) < now_us() + 1000000);
 		number = buffer.head.sequence;
 		previous = stamp_us(&buffer);

@@ -8,10 +8,15 @@
 
 #define ALWAYS_READY (POLLIN | POLLOUT | POLLRDNORM | POLLWRNORM)
 
+#define FEW 8
+
+/* A short wait allocates nothing, which a child of fork() would see as the lost thread's leak. */
 struct wait {
 	nfds_t count;
 	struct pollfd *real;
 	struct watch **watches;
+	struct pollfd few_real[FEW];
+	struct watch *few_watches[FEW];
 };
 
 static int real_poll(struct pollfd *fds, nfds_t count, int64_t timeout, const sigset_t *signals)
@@ -61,8 +66,10 @@ static void end_wait(void *arg)
 		if (wait->watches[i])
 			watch_remove(wait->watches[i]);
 	files_unlock();
-	free(wait->watches);
-	free(wait->real);
+	if (wait->count > FEW) {
+		free(wait->watches);
+		free(wait->real);
+	}
 	files_sweep();
 	errno = saved;
 }
@@ -127,13 +134,11 @@ static int sleep_until(struct wait *wait, struct pollfd *fds, int64_t end, const
 
 static int sleep_for(struct pollfd *fds, nfds_t count, int64_t timeout, const sigset_t *signals)
 {
-	struct wait wait = {
-		.count = count,
-		.real = calloc(count, sizeof(struct pollfd)),
-		.watches = calloc(count, sizeof(struct watch *)),
-	};
+	struct wait wait = { .count = count };
 	int ready;
 
+	wait.real = count > FEW ? calloc(count, sizeof(struct pollfd)) : wait.few_real;
+	wait.watches = count > FEW ? calloc(count, sizeof(struct watch *)) : wait.few_watches;
 	pthread_cleanup_push(end_wait, &wait);
 	ready = sleep_until(&wait, fds, timeout == NEVER ? NEVER : sys_now() + timeout, signals);
 	pthread_cleanup_pop(true);

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "core/buffer.h"
 #include "core/mappings.h"
 #include "core/node.h"
 #include "core/settings.h"
@@ -17,6 +18,7 @@ struct call {
 	int fd;
 	bool may_reveal; /* the call shows that an unknown descriptor is worth a look */
 	bool cancellation_point;
+	bool continues_stream;
 	long (*make)(struct device *device, const struct call *call);
 	uint32_t request;
 	void *data;
@@ -32,7 +34,7 @@ static bool still_leads_there(int fd, const struct device *device)
 	       status.st_rdev == node_number(device->node);
 }
 
-struct open_file *lock_known_file(int fd)
+static struct open_file *lock_if_still_open(int fd, bool trusted)
 {
 	struct open_file *file = files_hold(fd);
 
@@ -40,7 +42,7 @@ struct open_file *lock_known_file(int fd)
 		return NULL;
 	lock_take(&file->device.lock);
 	if (file->reopening ? same_open_file(own_number(&file->device.file), fd)
-			    : still_leads_there(fd, &file->device))
+			    : trusted || still_leads_there(fd, &file->device))
 		return file;
 	lock_release(&file->device.lock);
 	files_release(file);
@@ -49,9 +51,14 @@ struct open_file *lock_known_file(int fd)
 	return NULL;
 }
 
+struct open_file *lock_known_file(int fd)
+{
+	return lock_if_still_open(fd, false);
+}
+
 static struct open_file *lock_file(const struct call *call)
 {
-	struct open_file *file = lock_known_file(call->fd);
+	struct open_file *file = lock_if_still_open(call->fd, call->continues_stream);
 
 	if (file || !call->may_reveal)
 		return file;
@@ -107,11 +114,22 @@ static bool describe_fence(int fd, void *arg, long *result)
 	return *result != -ENOTTY;
 }
 
+/* Neither is ever the first call on a number that has gone to another file. */
+static bool continues_stream(uint32_t request)
+{
+	return buffer_request(request) == VIDIOC_QBUF || buffer_request(request) == VIDIOC_DQBUF;
+}
+
 bool call_ioctl(int fd, uint32_t request, void *arg, long *result)
 {
 	const enum descriptor_kind kind = descriptor_kind(fd);
 	const struct call call = {
-		.fd = fd, .may_reveal = true, .make = make_ioctl, .request = request, .data = arg
+		.fd = fd,
+		.may_reveal = true,
+		.continues_stream = continues_stream(request),
+		.make = make_ioctl,
+		.request = request,
+		.data = arg,
 	};
 
 	if (request == FENCE_INFO_REQUEST)

@@ -27,6 +27,12 @@ WARNINGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wform
 AS_IF([test "$enable_werror" = yes], [WARNINGS="$WARNINGS -Werror"])
 AC_SUBST([WARNINGS])
 
+dnl Each segment that the loader need not map shortens the start of every process.
+saved_LDFLAGS=$LDFLAGS
+LDFLAGS="$LDFLAGS -Wl,-z,noseparate-code -Wl,--fatal-warnings"
+AC_LINK_IFELSE([AC_LANG_PROGRAM()], [AC_SUBST([FEW_SEGMENTS], ["-Wl,-z,noseparate-code"])])
+LDFLAGS=$saved_LDFLAGS
+
 m4_include([src/wrapper/loader.m4])
 SHIM_LOADER_LIBS
 

@@ -18,7 +18,12 @@
 /* Well above the numbers that programs count on getting, without a huge table in the kernel. */
 #define FIRST_OWN_NUMBER 512
 
-struct descriptor_table *_Atomic descriptor_table;
+static union {
+	struct descriptor_table table;
+	char room[sizeof(struct descriptor_table) + sizeof(atomic_uintptr_t)];
+} empty;
+
+struct descriptor_table *_Atomic descriptor_table = &empty.table;
 
 static pthread_mutex_t changing = PTHREAD_MUTEX_INITIALIZER;
 
@@ -37,20 +42,21 @@ static struct descriptor_table *table_holding(int fd)
 	struct descriptor_table *old = atomic_load(&descriptor_table);
 	size_t size = FIRST_TABLE_SIZE;
 
-	if (old && (size_t)fd < old->size)
+	if ((size_t)fd < old->size)
 		return old;
 	while (size <= (size_t)fd)
 		size *= 2;
 	if (size > SIZE_MAX / 2 / sizeof(old->entries[0]))
 		return NULL;
 
-	struct descriptor_table *table = calloc(1, sizeof(*old) + size * sizeof(old->entries[0]));
+	struct descriptor_table *table =
+		calloc(1, sizeof(*old) + (size + 1) * sizeof(old->entries[0]));
 
 	if (!table)
 		return NULL;
 	table->size = size;
 	table->outgrown = old;
-	for (size_t i = 0; old && i < old->size; i++)
+	for (size_t i = 0; i < old->size; i++)
 		atomic_store(&table->entries[i], atomic_load(&old->entries[i]));
 	atomic_store(&descriptor_table, table);
 	return table;
@@ -91,7 +97,7 @@ int descriptor_next(unsigned first, unsigned last)
 {
 	struct descriptor_table *table = atomic_load(&descriptor_table);
 
-	for (size_t fd = first; table && fd < table->size && fd <= last; fd++)
+	for (size_t fd = first; fd < table->size && fd <= last; fd++)
 		if (atomic_load(&table->entries[fd]))
 			return (int)fd;
 	return -1;

@@ -21,16 +21,23 @@ enum descriptor_kind {
 struct descriptor_table {
 	size_t size;
 	struct descriptor_table *outgrown; /* kept, since a look-up may still be reading it */
-	atomic_uintptr_t entries[];
+	atomic_uintptr_t entries[];	   /* and one more, always 0, for every other number */
 };
 
+/* Never NULL. Its size is 0 until the first descriptor is tracked. */
 extern struct descriptor_table *_Atomic descriptor_table __attribute__((visibility("hidden")));
 
+static inline bool descriptors_in_use(void)
+{
+	return atomic_load(&descriptor_table)->size;
+}
+
+/* It has no branch, since those are slow just after a system call. */
 static inline uintptr_t descriptor_entry(int fd)
 {
 	struct descriptor_table *table = atomic_load(&descriptor_table);
 
-	return table && (size_t)fd < table->size ? atomic_load(&table->entries[fd]) : 0;
+	return atomic_load(&table->entries[LESSER((size_t)fd, table->size)]);
 }
 
 static inline enum descriptor_kind descriptor_kind(int fd)

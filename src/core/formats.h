@@ -15,7 +15,7 @@ struct pixel_format {
 	uint8_t bytes;	    /* for each pixel of the first component */
 	uint8_t h_sub;	    /* pixels to a chroma sample, across and down */
 	uint8_t v_sub;
-	const char *description; /* as ENUM_FMT gives it; NULL if the library never lists it */
+	char description[32]; /* as ENUM_FMT gives it; empty if the library never lists it */
 };
 
 /* NULL for a format that is not in the table. */

@@ -69,7 +69,7 @@ struct decoder {
 	uint8_t strip[];
 };
 
-static struct {
+static struct libjpeg {
 #define MEMBER(name) __typeof__(jpeg_##name) *name; /* NOLINT(bugprone-macro-parentheses) */
 	LIBJPEG_FUNCTIONS(MEMBER)
 } libjpeg;
@@ -78,11 +78,11 @@ static bool loaded;
 
 static void load(void)
 {
-#define SYMBOL(name) { "jpeg_" #name, &libjpeg.name, true },
+#define SYMBOL(name) { "jpeg_" #name, offsetof(struct libjpeg, name), true },
 	static const struct import imports[] = { LIBJPEG_FUNCTIONS(SYMBOL) };
 	static const char *const names[] = { LIBJPEG, NULL };
 
-	loaded = load_library(names, imports, COUNT_OF(imports));
+	loaded = load_library(names, imports, COUNT_OF(imports), &libjpeg);
 }
 
 static _Noreturn void give_up(j_common_ptr common)

@@ -8,8 +8,8 @@ struct libyuv libyuv;
 
 static bool loaded;
 
-#define REQUIRED(type, name) { #name, &libyuv.name, true },
-#define OPTIONAL(type, name) { #name, &libyuv.name, false },
+#define REQUIRED(type, name) { #name, offsetof(struct libyuv, name), true },
+#define OPTIONAL(type, name) { #name, offsetof(struct libyuv, name), false },
 static const struct import imports[] = { LIBYUV_REQUIRED(REQUIRED) LIBYUV_OPTIONAL(OPTIONAL) };
 
 /*
@@ -29,7 +29,7 @@ static void load(void)
 	/* Upstream's build gives the library no version, and some distributions keep to that. */
 	static const char *const names[] = { "libyuv.so.0", "libyuv.so.1", "libyuv.so", NULL };
 
-	loaded = load_library(names, imports, COUNT_OF(imports));
+	loaded = load_library(names, imports, COUNT_OF(imports), &libyuv);
 	drop_functions_that_allocate();
 }
 

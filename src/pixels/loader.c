@@ -3,7 +3,7 @@
 #include <dlfcn.h>
 #include <string.h>
 
-static bool load_from(const char *name, const struct import *imports, size_t count)
+static bool load_from(const char *name, const struct import *imports, size_t count, void *pointers)
 {
 	void *library = dlopen(name, RTLD_NOW | RTLD_LOCAL);
 
@@ -16,18 +16,19 @@ static bool load_from(const char *name, const struct import *imports, size_t cou
 			dlclose(library);
 			return false;
 		}
-		memcpy(imports[i].pointer, &address, sizeof(address));
+		memcpy((char *)pointers + imports[i].offset, &address, sizeof(address));
 	}
 	return true;
 }
 
-bool load_library(const char *const *libraries, const struct import *imports, size_t count)
+bool load_library(const char *const *libraries, const struct import *imports, size_t count,
+		  void *pointers)
 {
 	const int saved_errno = errno;
 	bool loaded = false;
 
 	while (*libraries && !loaded)
-		loaded = load_from(*libraries++, imports, count);
+		loaded = load_from(*libraries++, imports, count, pointers);
 	/* The program would take this library's failure for its own. */
 	(void)dlerror();
 	errno = saved_errno;

@@ -26,7 +26,8 @@ static inline bool is_device(int fd)
  */
 static inline bool ioctl_may_be_ours(int fd, uint32_t request)
 {
-	return is_device(fd) || (_IOC_TYPE(request) == 'V' && _IOC_DIR(request) != _IOC_NONE) ||
+	return RARELY(is_device(fd)) ||
+	       (RARELY(_IOC_TYPE(request) == 'V') && _IOC_DIR(request) != _IOC_NONE) ||
 	       request == FENCE_INFO_REQUEST;
 }
 

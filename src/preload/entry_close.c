@@ -19,7 +19,7 @@ INTERPOSE(int, close, int fd)
 /* The stream's descriptor if it is tracked, or else -1. */
 static int tracked_number(FILE *stream)
 {
-	if (!stream || !atomic_load(&descriptor_table))
+	if (!stream || !descriptors_in_use())
 		return -1;
 
 	const int saved_errno = errno;

@@ -12,14 +12,22 @@ typedef __off_t plain_off_t;
 typedef off_t plain_off_t;
 #endif
 
+SLOW_PATH void *intercept_mmap(void *address, size_t length, int protection, int flags, int fd,
+			       int64_t offset)
+{
+	void *mapped;
+
+	if (call_mmap(fd, address, length, protection, flags, offset, &mapped))
+		return mapped;
+	return next_mmap(address, length, protection, flags, fd, offset);
+}
+
 #define MMAP(name, offset_type)                                                                    \
 	INTERPOSE(void *, name, void *address, size_t length, int protection, int flags, int fd,   \
 		  offset_type offset)                                                              \
 	{                                                                                          \
-		void *mapped;                                                                      \
-		if (RARELY(mmap_may_be_ours(fd, flags)) &&                                         \
-		    call_mmap(fd, address, length, protection, flags, offset, &mapped))            \
-			return mapped;                                                             \
+		if (RARELY(mmap_may_be_ours(fd, flags)))                                           \
+			return intercept_mmap(address, length, protection, flags, fd, offset);     \
 		return REAL(name)(address, length, protection, flags, fd, offset);                 \
 	}
 

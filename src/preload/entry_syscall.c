@@ -229,7 +229,7 @@ INTERPOSE(long, syscall, long number, long a, long b, long c, long d, long e, lo
 {
 	if (number == SYS_ioctl && !ioctl_may_be_ours((int)a, (uint32_t)b))
 		return REAL(syscall)(number, a, b, c, d, e, f);
-	if ((number == SYS_read || number == SYS_write) && !is_device((int)a)) {
+	if (USUALLY(number == SYS_read || number == SYS_write) && !RARELY(is_device((int)a))) {
 		const long result = REAL(syscall)(number, a, b, c, d, e, f);
 
 		if (!RARELY(result < 0) || !revealed_by_failure((int)a))

@@ -17,6 +17,7 @@
 #define REAL(name) ((name##_function *)next_function(SYMBOL_##name))
 
 #define RARELY(condition) __builtin_expect(!!(condition), 0)
+#define USUALLY(condition) __builtin_expect(!!(condition), 1)
 
 /* Kept apart, so that the path for other descriptors needs no stack frame. */
 #define SLOW_PATH __attribute__((noinline, cold)) static

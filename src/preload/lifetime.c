@@ -34,18 +34,6 @@ static void reconcile(unsigned first, unsigned last)
 	end_bookkeeping(&visit, saved_errno);
 }
 
-/* The name only says where to look early, so that a first poll() or read() is already helped. */
-static bool looks_like_video(const char *path)
-{
-	static const char prefixes[][14] = { "/dev/video", "/dev/v4l/", "/dev/vbi",
-					     "/dev/swradio" };
-
-	for (size_t i = 0; i < COUNT_OF(prefixes); i++)
-		if (!strncmp(path, prefixes[i], strlen(prefixes[i])))
-			return true;
-	return false;
-}
-
 /* The kernel has handed out the number, so whatever the table has under it was closed unseen. */
 static void forget_old_use(int fd)
 {

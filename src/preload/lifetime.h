@@ -20,6 +20,24 @@ static inline int64_t before_open(void)
 	return RARELY(atomic_load(&process_observed)) ? monotonic_now() : 0;
 }
 
+/* A call to strncmp() would show in the time that opening /dev/null takes. */
+static inline const char *after_prefix(const char *text, const char *prefix)
+{
+	while (*prefix)
+		if (*text++ != *prefix++)
+			return NULL;
+	return text;
+}
+
+/* The name only says where to look early, so that a first poll() or read() is already helped. */
+static inline bool looks_like_video(const char *path)
+{
+	const char *name = after_prefix(path, "/dev/");
+
+	return name && (after_prefix(name, "video") || after_prefix(name, "v4l/") ||
+			after_prefix(name, "vbi") || after_prefix(name, "swradio"));
+}
+
 #define FLAGS_UNKNOWN (-1)
 
 void examine_opened(int fd, const char *path, int flags, int64_t began);
@@ -28,7 +46,7 @@ void note_failed_open(const char *path, int flags, int64_t began);
 /* Takes open()'s result, and returns it. */
 static inline int after_open(int fd, const char *path, int flags, int64_t began)
 {
-	if (fd >= 0 && RARELY(began || is_tracked(fd) || (path[0] == '/' && path[1] == 'd')))
+	if (fd >= 0 && RARELY(began || is_tracked(fd) || looks_like_video(path)))
 		examine_opened(fd, path, flags, began);
 	else if (RARELY(began))
 		note_failed_open(path, flags, began);

@@ -1,5 +1,6 @@
 #include "preload/process.h"
 
+#include <link.h>
 #include <sched.h>
 #include <stdlib.h>
 
@@ -51,7 +52,7 @@ static void after_fork_in_child(void)
 		atomic_store(&owner, getpid());
 		files_forked();
 		visit_end(&forking);
-	} else if (!atomic_load(&descriptor_table)) {
+	} else if (!descriptors_in_use()) {
 		atomic_store(&owner, 0);
 	}
 }
@@ -65,21 +66,44 @@ bool process_claim(void)
 		return false;
 	/* A fork that began without the locks must not catch the first device half made. */
 	atomic_store(&has_had_devices, true);
-	while (!atomic_load(&descriptor_table) && atomic_load(&unguarded_forks))
+	while (!descriptors_in_use() && atomic_load(&unguarded_forks))
 		sched_yield();
 	return true;
+}
+
+static bool object_holds(const struct dl_phdr_info *object, uintptr_t address)
+{
+	for (size_t i = 0; i < object->dlpi_phnum; i++) {
+		const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
+
+		if (segment->p_type == PT_LOAD &&
+		    address - object->dlpi_addr - segment->p_vaddr < segment->p_memsz)
+			return true;
+	}
+	return false;
+}
+
+/* For dl_iterate_phdr(). Nobody replaces confstr(), so it tells which object is libc. */
+static int is_libc_with_allocator(struct dl_phdr_info *object, size_t size, void *unused)
+{
+	(void)size;
+	(void)unused;
+	return object_holds(object, (uintptr_t)confstr) && object_holds(object, (uintptr_t)malloc);
 }
 
 /*
  * Handlers prepare in the reverse order of registration. The library's must come after the
  * program's, whose locks are held around calls on devices, and before an allocator's, whose locks
- * are taken inside them. An allocator registers its own when it is first used.
+ * are taken inside them. An allocator registers its own when it is first used. libc's needs none,
+ * and using it here would give a heap to a process that has no need of one.
  */
 static void watch_forks(void)
 {
-	void *volatile first_use = malloc(1);
+	if (!dl_iterate_phdr(is_libc_with_allocator, NULL)) {
+		void *volatile first_use = malloc(1);
 
-	free(first_use);
+		free(first_use);
+	}
 	pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
 }
 

@@ -4,6 +4,7 @@
 
 #include "preload/deadline.h"
 #include "preload/files.h"
+#include "preload/interpose.h"
 
 struct wait {
 	const char *call; /* its name, for the trace */
@@ -21,7 +22,7 @@ bool lists_device(const struct pollfd *fds, nfds_t count);
 
 static inline bool polls_device(const struct pollfd *fds, nfds_t count)
 {
-	return any_device_answers_waits() && lists_device(fds, count);
+	return RARELY(any_device_answers_waits()) && lists_device(fds, count);
 }
 
 /* On an array of the library's. Returns how many have events, or a negative errno. Keeps errno. */

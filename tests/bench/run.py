@@ -18,6 +18,7 @@ Samples = dict[str, list[Figures]]
 
 SHIM = "./libv4l2-shim.so"
 SIM = "./libv4l2-sim.so"
+FORWARDER = "./tests/bench/forwarder.so"
 LIBV4L = next(iter(glob.glob(f"/usr/lib*/{platform.machine()}-*/libv4l/v4l2convert.so")), "")
 FULL_HD = "size=1920x1080:dma"
 EIGHT_K = "7680x4318"  # at 4320 rows the luma ends on a page boundary, and nothing is copied
@@ -122,29 +123,43 @@ def table(title: str, *headings: str) -> None:
 
 
 def calls(bench: Bench) -> None:
-    table("Other descriptors", "Call", "libc", "No shim", "Shim, at most 1.02x", "libv4l")
+    table(
+        "Other descriptors",
+        *("Call", "libc", "No shim", "Bare interposer", "Shim, at most 1.02x", "libv4l"),
+    )
     got = bench.alternate(
-        none=Run("calls"), shim=Run("calls", preload=SHIM), libv4l=Run("calls", preload=LIBV4L)
+        none=Run("calls"),
+        bare=Run("calls", preload=FORWARDER),
+        shim=Run("calls", preload=SHIM),
+        libv4l=Run("calls", preload=LIBV4L),
     )
     for call in "read", "ioctl", "poll", "syscall", "mmap", "open":
         row(
             call,
             f"{median(got['none'], f'{call}-ns'):.0f} ns",
             f"{median(got['none'], call):.3f}x",
+            f"{median(got['bare'], call):.3f}x",
             bench.at_most(median(got["shim"], call), 1.02),
             if_it_works(got["libv4l"], lambda s: f"{median(s, call):.3f}x"),
         )
 
 
 def start(bench: Bench) -> None:
-    table("Start of a process", "Program", "No shim", "Shim, at most 1.10x", "libv4l")
-    shim = Run(f"start library={SHIM}").measure()
-    libv4l = [Run(f"start library={LIBV4L}").measure()] if LIBV4L else []
+    table(
+        "Start of a process",
+        *("Program", "No shim", "Bare interposer", "Shim, at most 1.10x", "libv4l"),
+    )
+    got = bench.alternate(
+        bare=Run(f"start library={FORWARDER}"),
+        shim=Run(f"start library={SHIM}"),
+        libv4l=Run(f"start library={LIBV4L}"),
+    )
     row(
         "/bin/true",
-        micros([shim], "ns"),
-        bench.at_most(shim["ratio"], 1.10),
-        if_it_works(libv4l, lambda s: f"{median(s, 'ratio'):.3f}x"),
+        micros(got["shim"], "ns"),
+        f"{median(got['bare'], 'ratio'):.3f}x",
+        bench.at_most(median(got["shim"], "ratio"), 1.10),
+        if_it_works(got["libv4l"], lambda s: f"{median(s, 'ratio'):.3f}x"),
     )
 
 
@@ -313,7 +328,7 @@ def describe_machine() -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=7, help="turns for each side (7)")
+    parser.add_argument("--rounds", type=int, default=15, help="turns for each side (15)")
     parser.add_argument("tables", nargs="*", help=f"any of: {', '.join(TABLES)}")
     options = parser.parse_args()
     if options.rounds < 1 or not TABLES.keys() >= set(options.tables):

@@ -5,7 +5,7 @@
 
 #include "worker.h"
 
-#define PAIRS 501
+#define PAIRS 201
 
 static double time_start(char *variable)
 {

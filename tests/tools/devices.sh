@@ -116,6 +116,8 @@ test_a_drivers_text_stays_text() {
 	holds '.card == "a\"\\\u001b[2J\ufffd\n"'
 	on $'card=a\e[2J\xff\n' 0 "$doctor" /dev/video0
 	contains "$out" 'a\x1b[2J\xff\x0a'
+	on $'card=a\xe2\x80\xaeb' 0 "$doctor" /dev/video0
+	contains "$out" 'a\xe2\x80\xaeb'
 }
 
 test_the_text_report_ends_with_the_command() {

@@ -98,6 +98,8 @@ Test(calls, structures_are_decoded)
 	traced_ioctl(VIDIOC_S_EXT_CTRLS,
 		     &(struct v4l2_ext_controls){ .count = 1, .controls = &control });
 	traced_ioctl(VIDIOC_DQEVENT, &event);
+	traced_ioctl(IOCTL_REMOVE_BUFS,
+		     &(struct remove_buffers){ .index = 1, .count = 2, .type = 1 });
 	traced_ioctl(VIDIOC_S_SELECTION,
 		     &(struct v4l2_selection){ .type = 1, .target = 256, .r = { -1, 2, 3, 4 } });
 	traced_ioctl(VIDIOC_S_PARM, &(struct v4l2_streamparm){
@@ -111,6 +113,7 @@ Test(calls, structures_are_decoded)
 					.plane_fmt[1] = { .sizeimage = 8, .bytesperline = 4 } } });
 	assert_traced(
 		"flags=KEYFRAME|0x40000000, length=1, planes=[{bytesused=5, length=6, fd=11, data_offset=2}]");
+	assert_traced("VIDIOC_REMOVE_BUFS(7, index=1, count=2, type=VIDEO_CAPTURE)");
 	assert_traced("controls=[{id=GAIN, value=-3}]");
 	assert_traced(
 		"{type=SOURCE_CHANGE, id=0x2, changes=RESOLUTION, pending=0, sequence=0, timestamp_us=3000004}");

@@ -1,10 +1,12 @@
 /* The registers and checks that every layer relies on. */
 #include <criterion/criterion.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <sys/mman.h>
 
 #include "core/descriptors.h"
 #include "core/mappings.h"
+#include "core/unmapping.h"
 #include "core/user.h"
 
 Test(user, finds_a_bad_page_anywhere_in_a_range)
@@ -73,4 +75,40 @@ Test(mappings, a_hole_splits_a_mapping)
 	cr_assert(mappings_next(7, &cursor, &found));
 	cr_assert_eq(found.skipped, 2 * page);
 	cr_assert_not(mappings_next(7, &cursor, &found));
+}
+
+Test(descriptors, a_number_beyond_the_table_is_some_other_file)
+{
+	for (int in_use = 0; in_use < 2; in_use++) {
+		const int size = (int)atomic_load(&descriptor_table)->size;
+
+		cr_assert_eq(descriptors_in_use(), in_use);
+		cr_assert_eq(descriptor_kind(-1), DESCRIPTOR_OTHER);
+		cr_assert_eq(descriptor_kind(size), DESCRIPTOR_OTHER);
+		cr_assert_eq(descriptor_kind(INT32_MAX), DESCRIPTOR_OTHER);
+		cr_assert_eq(descriptor_set(size, DESCRIPTOR_UNAIDED, NULL), 0);
+		cr_assert_eq(descriptor_kind(size), DESCRIPTOR_UNAIDED);
+	}
+}
+
+static void *unmap_nothing(void *done)
+{
+	unmapping_begin();
+	atomic_store((atomic_bool *)done, true);
+	unmapping_end();
+	return NULL;
+}
+
+Test(unmapping, waits_for_a_background_copy)
+{
+	atomic_bool done = false;
+	pthread_t thread;
+
+	background_copy_begin();
+	cr_assert_eq(pthread_create(&thread, NULL, unmap_nothing, &done), 0);
+	usleep(10000);
+	cr_assert_not(atomic_load(&done));
+	background_copy_end();
+	cr_assert_eq(pthread_join(thread, NULL), 0);
+	cr_assert(atomic_load(&done));
 }

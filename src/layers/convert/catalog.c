@@ -177,8 +177,8 @@ int catalog_describe(struct catalog *catalog, struct layer *driver,
 	description->index = index;
 	if (entry->shown != entry->real) {
 		description->pixelformat = entry->shown;
-		strncpy((char *)description->description, format_find(entry->shown)->description,
-			sizeof(description->description) - 1);
+		memcpy(description->description, format_find(entry->shown)->description,
+		       sizeof(description->description));
 	}
 	return 0;
 }

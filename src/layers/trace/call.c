@@ -110,19 +110,21 @@ static void put_fields(struct record *record, const struct field *fields,
 static void put_decoded(struct record *record, const struct call *call,
 			const struct ioctl_call *ioctl, const struct known_ioctl *known)
 {
+	const struct field *fields = structure_fields(known->structure);
 	const bool goes_in = _IOC_DIR(known->request) & _IOC_WRITE;
 	const bool comes_out = _IOC_DIR(known->request) & _IOC_READ;
-	const struct excerpt in = { .whole = &ioctl->before, .only = goes_in ? known->in : "" };
+	const struct excerpt in = { .whole = &ioctl->before,
+				    .only = goes_in ? known->in : NO_MEMBERS };
 	const struct excerpt out = {
 		.whole = &ioctl->after,
 		.only = call->result < 0 ? known->out_on_failure : known->out,
 		.earlier = &in,
 	};
 
-	put_fields(record, known->fields, &in, 2 * TAIL_ROOM);
+	put_fields(record, fields, &in, 2 * TAIL_ROOM);
 	put_result(record, call);
-	if (comes_out && ioctl->after.valid && (call->result >= 0 || known->out_on_failure))
-		put_fields(record, known->fields, &out, TAIL_ROOM / 4);
+	if (comes_out && ioctl->after.valid && (call->result >= 0 || known->out_on_failure[0]))
+		put_fields(record, fields, &out, TAIL_ROOM / 4);
 }
 
 void call_show_ioctl(const struct call *call, const struct ioctl_call *ioctl)
@@ -133,7 +135,7 @@ void call_show_ioctl(const struct call *call, const struct ioctl_call *ioctl)
 	const struct known_ioctl *known = ioctl_find(ioctl->request);
 	struct record *record = begin(call, "ioctl", known ? known->name : NULL);
 
-	if (known && known->fields && ioctl->before.valid) {
+	if (known && known->structure && ioctl->before.valid) {
 		put_decoded(record, call, ioctl, known);
 	} else {
 		if (!known)

@@ -3,11 +3,16 @@
 #include <stdio.h>
 #include <string.h>
 
+static const union field_detail *detail_of(const struct field *field)
+{
+	return &field_details[field->detail];
+}
+
 static bool is_listed(const char *words, const char *name)
 {
 	const size_t length = strlen(name);
 
-	if (!words)
+	if (!*words)
 		return true;
 	for (const char *at = strstr(words, name); at; at = strstr(at + 1, name))
 		if ((at == words || at[-1] == ' ') && (at[length] == ' ' || at[length] == '\0'))
@@ -59,10 +64,10 @@ static void show_scalar(struct record *record, const struct field *field, const 
 		record_string(record, field->name, at, field->size);
 		break;
 	case FIELD_ENUM:
-		record_enum(record, field->name, low, field->names);
+		record_enum(record, field->name, low, detail_of(field)->names);
 		break;
 	case FIELD_FLAGS:
-		record_flags(record, field->name, low, field->names);
+		record_flags(record, field->name, low, detail_of(field)->names);
 		break;
 	default:
 		record_unsigned(record, field->name, value);
@@ -78,7 +83,7 @@ static size_t extent(const struct field *field, size_t offset, const struct exce
 {
 	if (field->kind != FIELD_LIST)
 		return field->size;
-	return field->size * field->list->count(parent(field, offset, excerpt));
+	return field->size * detail_of(field)->list->count(parent(field, offset, excerpt));
 }
 
 static bool is_default(const struct field *field, const char *at)
@@ -86,7 +91,8 @@ static bool is_default(const struct field *field, const char *at)
 	if (field->kind != FIELD_FLAGS && field->kind != FIELD_ENUM)
 		return false;
 	return load(at, field->size) == 0 &&
-	       (field->kind == FIELD_FLAGS || strcmp(field->names[0].text, "DEFAULT") == 0);
+	       (field->kind == FIELD_FLAGS ||
+		strcmp(detail_of(field)->names[0].text, "DEFAULT") == 0);
 }
 
 static bool goes_without_saying(const struct field *field, size_t offset,
@@ -108,7 +114,8 @@ static void show_group(struct record *record, const char *key, const struct fiel
 		       size_t offset, const struct excerpt *excerpt)
 {
 	record_open(record, key, "{");
-	show_members(record, members, offset, &(const struct excerpt){ .whole = excerpt->whole });
+	show_members(record, members, offset,
+		     &(const struct excerpt){ .whole = excerpt->whole, .only = "" });
 	record_close(record, "}");
 }
 
@@ -117,18 +124,20 @@ static void show_list(struct record *record, const struct field *field, size_t o
 {
 	record_open(record, field->name, "[");
 	for (size_t at = 0; at < extent(field, offset, excerpt); at += field->size)
-		show_group(record, NULL, field->list->members, offset + at, excerpt);
+		show_group(record, NULL, detail_of(field)->list->members, offset + at, excerpt);
 	record_close(record, "]");
 }
 
 static void show_choice(struct record *record, const struct field *field, size_t offset,
 			const struct excerpt *excerpt)
 {
-	const struct field *chosen = field->choose(excerpt->whole, parent(field, offset, excerpt));
+	const struct field *chosen =
+		detail_of(field)->choose(excerpt->whole, parent(field, offset, excerpt));
 	const struct excerpt *earlier = excerpt->earlier;
 	struct excerpt inner = *excerpt;
 
-	if (earlier && field->choose(earlier->whole, parent(field, offset, earlier)) != chosen)
+	if (earlier &&
+	    detail_of(field)->choose(earlier->whole, parent(field, offset, earlier)) != chosen)
 		inner.earlier = NULL;
 	if (chosen)
 		show_members(record, chosen, offset, &inner);
@@ -146,7 +155,7 @@ static void show_members(struct record *record, const struct field *fields, size
 			 (!record->json && goes_without_saying(field, offset, excerpt)))
 			continue;
 		else if (field->kind == FIELD_GROUP)
-			show_group(record, field->name, field->members, offset, excerpt);
+			show_group(record, field->name, detail_of(field)->members, offset, excerpt);
 		else if (field->kind == FIELD_LIST)
 			show_list(record, field, offset, excerpt);
 		else

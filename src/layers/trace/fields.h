@@ -29,22 +29,29 @@ struct field_list {
 	size_t (*count)(const void *parent); /* never more than the array holds */
 };
 
+union field_detail {
+	const struct name *names;
+	const struct field *members;
+	const struct field_list *list;
+	field_chooser *choose;
+};
+
+extern const union field_detail field_details[];
+
+/* It holds no pointer, which the loader would have to relocate at every start of a process. */
 struct field {
-	const char *name;
+	enum field_kind kind;
+	char name[24];
 	uint16_t offset;
 	uint16_t size;
-	enum field_kind kind;
-	union {
-		const struct name *names;
-		const struct field *members;
-		const struct field_list *list;
-		field_chooser *choose;
-	};
+	uint16_t detail; /* in `field_details` */
 };
+
+#define NO_MEMBERS "-"
 
 struct excerpt {
 	const void *whole;
-	const char *only; /* the members to show, separated by spaces; NULL for all */
+	const char *only; /* the members to show, separated by spaces; empty for all */
 
 	/* Text leaves out what the line already shows of an earlier state, and has not changed. */
 	const struct excerpt *earlier;

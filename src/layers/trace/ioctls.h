@@ -2,17 +2,16 @@
 #ifndef SHIM_LAYERS_TRACE_IOCTLS_H
 #define SHIM_LAYERS_TRACE_IOCTLS_H
 
-#include "layers/trace/fields.h"
+#include "layers/trace/structures.h"
 
 struct known_ioctl {
 	uint32_t request;
 	char name[28];
-	const struct field *fields; /* NULL if the argument is not decoded */
-
-	/* Lists of members, as in struct excerpt. */
-	const char *in;		    /* those that the caller fills in */
-	const char *out;	    /* those worth showing after success */
-	const char *out_on_failure; /* here NULL means none */
+	enum structure structure;
+	/* Lists of members, as in struct excerpt. Arrays leave the loader nothing to relocate. */
+	char in[96];		 /* those that the caller fills in */
+	char out[32];		 /* those worth showing after success */
+	char out_on_failure[16]; /* here empty means none */
 };
 
 /* NULL for a private or unknown request. */

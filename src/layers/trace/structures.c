@@ -4,14 +4,41 @@
 
 #include "layers/trace/argument.h"
 
+/* All that a field can refer to. */
+/* clang-format off */
+#define DETAILS(X) \
+	X(names, buffer_types) X(names, priorities) X(names, device_capabilities) \
+	X(names, input_types) X(names, input_states) X(names, output_types) \
+	X(names, codec_commands) X(names, field_orders) X(names, colorspaces) \
+	X(names, ycbcr_encodings) X(names, quantizations) X(names, transfer_functions) \
+	X(names, pixel_flags) X(names, vbi_flags) X(names, format_flags) X(names, range_types) \
+	X(names, parameter_capabilities) X(names, parameter_modes) X(names, selection_targets) \
+	X(names, selection_flags) X(names, memory_types) X(names, buffer_capabilities) \
+	X(names, memory_flags) X(names, buffer_flags) X(names, control_ids) \
+	X(names, control_types) X(names, control_flags) X(names, control_sets) \
+	X(names, event_types) X(names, subscription_flags) X(names, control_changes) \
+	X(names, source_changes) X(members, rectangle_fields) X(members, fraction_fields) \
+	X(members, format_fields) X(list, plane_formats) X(list, planes) X(list, controls) \
+	X(choose, choose_format) X(choose, choose_size) X(choose, choose_interval) \
+	X(choose, choose_parm) X(choose, choose_memory) X(choose, choose_only_plane) \
+	X(choose, choose_planes) X(choose, choose_fence) X(choose, choose_request_fd) \
+	X(choose, choose_value) X(choose, choose_event)
+/* clang-format on */
+
+#define DETAIL_ENUMERATOR(member, name) DETAIL_##name,
+
+enum detail {
+	DETAILS(DETAIL_ENUMERATOR)
+};
+
 #define RENAMED(type, member, key)                                                                 \
-	.name = (key), .offset = offsetof(struct type, member),                                    \
+	.name = { key }, .offset = offsetof(struct type, member),                                  \
 	.size = sizeof(((struct type *)0)->member)
 #define MEMBER(type, member) RENAMED(type, member, #member)
 
 /* The 32 bits that follow a member, which older headers call reserved. */
 #define AFTER(type, member, key)                                                                   \
-	.name = (key),                                                                             \
+	.name = { key },                                                                           \
 	.offset = offsetof(struct type, member) + sizeof(((struct type *)0)->member), .size = 4
 
 #define UNSIGNED .kind = FIELD_UNSIGNED
@@ -20,42 +47,42 @@
 #define FOURCC .kind = FIELD_FOURCC
 #define DOTTED .kind = FIELD_VERSION
 #define STRING .kind = FIELD_STRING
-#define ENUM(table) .kind = FIELD_ENUM, .names = (table)
-#define FLAGS(table) .kind = FIELD_FLAGS, .names = (table)
-#define GROUP(table) .kind = FIELD_GROUP, .members = (table)
-#define LIST(how) .kind = FIELD_LIST, .list = &(how)
-#define CHOICE(function) .kind = FIELD_CHOICE, .choose = (function)
+#define ENUM(table) .kind = FIELD_ENUM, .detail = DETAIL_##table
+#define FLAGS(table) .kind = FIELD_FLAGS, .detail = DETAIL_##table
+#define GROUP(table) .kind = FIELD_GROUP, .detail = DETAIL_##table
+#define LIST(how) .kind = FIELD_LIST, .detail = DETAIL_##how
+#define CHOICE(function) .kind = FIELD_CHOICE, .detail = DETAIL_##function
 
 /* Arguments that are one number */
 
-const struct field index_fields[] = {
+static const struct field index_fields[] = {
 	{ .name = "index", .size = 4, SIGNED },
 	{ 0 },
 };
 
-const struct field switch_fields[] = {
+static const struct field switch_fields[] = {
 	{ .name = "on", .size = 4, SIGNED },
 	{ 0 },
 };
 
-const struct field type_fields[] = {
+static const struct field type_fields[] = {
 	{ .name = "type", .size = 4, ENUM(buffer_types) },
 	{ 0 },
 };
 
-const struct field priority_fields[] = {
+static const struct field priority_fields[] = {
 	{ .name = "priority", .size = 4, ENUM(priorities) },
 	{ 0 },
 };
 
-const struct field standard_fields[] = {
+static const struct field standard_fields[] = {
 	{ .name = "std", .size = 8, HEX },
 	{ 0 },
 };
 
 /* The device, its inputs and its outputs */
 
-const struct field capability_fields[] = {
+static const struct field capability_fields[] = {
 	{ MEMBER(v4l2_capability, driver), STRING },
 	{ MEMBER(v4l2_capability, card), STRING },
 	{ MEMBER(v4l2_capability, bus_info), STRING },
@@ -65,7 +92,7 @@ const struct field capability_fields[] = {
 	{ 0 },
 };
 
-const struct field input_fields[] = {
+static const struct field input_fields[] = {
 	{ MEMBER(v4l2_input, index), UNSIGNED },
 	{ MEMBER(v4l2_input, name), STRING },
 	{ MEMBER(v4l2_input, type), ENUM(input_types) },
@@ -74,7 +101,7 @@ const struct field input_fields[] = {
 	{ 0 },
 };
 
-const struct field output_fields[] = {
+static const struct field output_fields[] = {
 	{ MEMBER(v4l2_output, index), UNSIGNED },
 	{ MEMBER(v4l2_output, name), STRING },
 	{ MEMBER(v4l2_output, type), ENUM(output_types) },
@@ -82,7 +109,7 @@ const struct field output_fields[] = {
 	{ 0 },
 };
 
-const struct field timings_fields[] = {
+static const struct field timings_fields[] = {
 	{ RENAMED(v4l2_dv_timings, bt.width, "width"), UNSIGNED },
 	{ RENAMED(v4l2_dv_timings, bt.height, "height"), UNSIGNED },
 	{ RENAMED(v4l2_dv_timings, bt.interlaced, "interlaced"), UNSIGNED },
@@ -90,7 +117,7 @@ const struct field timings_fields[] = {
 	{ 0 },
 };
 
-const struct field command_fields[] = {
+static const struct field command_fields[] = {
 	{ MEMBER(v4l2_decoder_cmd, cmd), ENUM(codec_commands) },
 	{ MEMBER(v4l2_decoder_cmd, flags), HEX },
 	{ 0 },
@@ -140,7 +167,7 @@ static size_t count_plane_formats(const void *parent)
 	return LESSER(pix->num_planes, VIDEO_MAX_PLANES);
 }
 
-static const struct field_list plane_formats = { plane_format_fields, count_plane_formats };
+static const struct field_list plane_formats[] = { { plane_format_fields, count_plane_formats } };
 
 static const struct field pix_mp_fields[] = {
 	{ MEMBER(v4l2_pix_format_mplane, width), UNSIGNED },
@@ -222,13 +249,13 @@ static const struct field *choose_format(const void *whole, const void *parent)
 	return format->type < COUNT_OF(by_type) ? by_type[format->type] : NULL;
 }
 
-const struct field format_fields[] = {
+static const struct field format_fields[] = {
 	{ MEMBER(v4l2_format, type), ENUM(buffer_types) },
 	{ MEMBER(v4l2_format, fmt), CHOICE(choose_format) },
 	{ 0 },
 };
 
-const struct field description_fields[] = {
+static const struct field description_fields[] = {
 	{ MEMBER(v4l2_fmtdesc, index), UNSIGNED },
 	{ MEMBER(v4l2_fmtdesc, type), ENUM(buffer_types) },
 	{ MEMBER(v4l2_fmtdesc, pixelformat), FOURCC },
@@ -261,7 +288,7 @@ static const struct field *choose_size(const void *whole, const void *parent)
 	return size->type == V4L2_FRMSIZE_TYPE_DISCRETE ? one_size_fields : size_range_fields;
 }
 
-const struct field size_fields[] = {
+static const struct field size_fields[] = {
 	{ MEMBER(v4l2_frmsizeenum, index), UNSIGNED },
 	{ MEMBER(v4l2_frmsizeenum, pixel_format), FOURCC },
 	{ MEMBER(v4l2_frmsizeenum, type), ENUM(range_types) },
@@ -285,7 +312,7 @@ static const struct field *choose_interval(const void *whole, const void *parent
 							    : interval_range_fields;
 }
 
-const struct field interval_fields[] = {
+static const struct field interval_fields[] = {
 	{ MEMBER(v4l2_frmivalenum, index), UNSIGNED },
 	{ MEMBER(v4l2_frmivalenum, pixel_format), FOURCC },
 	{ MEMBER(v4l2_frmivalenum, width), UNSIGNED },
@@ -321,13 +348,13 @@ static const struct field *choose_parm(const void *whole, const void *parent)
 	return V4L2_TYPE_IS_OUTPUT(parm->type) ? output_parm_fields : capture_parm_fields;
 }
 
-const struct field parm_fields[] = {
+static const struct field parm_fields[] = {
 	{ MEMBER(v4l2_streamparm, type), ENUM(buffer_types) },
 	{ MEMBER(v4l2_streamparm, parm), CHOICE(choose_parm) },
 	{ 0 },
 };
 
-const struct field cropcap_fields[] = {
+static const struct field cropcap_fields[] = {
 	{ MEMBER(v4l2_cropcap, type), ENUM(buffer_types) },
 	{ MEMBER(v4l2_cropcap, bounds), GROUP(rectangle_fields) },
 	{ MEMBER(v4l2_cropcap, defrect), GROUP(rectangle_fields) },
@@ -335,13 +362,13 @@ const struct field cropcap_fields[] = {
 	{ 0 },
 };
 
-const struct field crop_fields[] = {
+static const struct field crop_fields[] = {
 	{ MEMBER(v4l2_crop, type), ENUM(buffer_types) },
 	{ MEMBER(v4l2_crop, c), GROUP(rectangle_fields) },
 	{ 0 },
 };
 
-const struct field selection_fields[] = {
+static const struct field selection_fields[] = {
 	{ MEMBER(v4l2_selection, type), ENUM(buffer_types) },
 	{ MEMBER(v4l2_selection, target), ENUM(selection_targets) },
 	{ MEMBER(v4l2_selection, flags), FLAGS(selection_flags) },
@@ -351,7 +378,7 @@ const struct field selection_fields[] = {
 
 /* Buffers */
 
-const struct field request_fields[] = {
+static const struct field request_fields[] = {
 	{ MEMBER(v4l2_requestbuffers, count), UNSIGNED },
 	{ MEMBER(v4l2_requestbuffers, type), ENUM(buffer_types) },
 	{ MEMBER(v4l2_requestbuffers, memory), ENUM(memory_types) },
@@ -360,7 +387,7 @@ const struct field request_fields[] = {
 	{ 0 },
 };
 
-const struct field create_fields[] = {
+static const struct field create_fields[] = {
 	{ MEMBER(v4l2_create_buffers, index), UNSIGNED },
 	{ MEMBER(v4l2_create_buffers, count), UNSIGNED },
 	{ MEMBER(v4l2_create_buffers, memory), ENUM(memory_types) },
@@ -369,14 +396,14 @@ const struct field create_fields[] = {
 	{ 0 },
 };
 
-const struct field remove_fields[] = {
+static const struct field remove_fields[] = {
 	{ MEMBER(remove_buffers, index), UNSIGNED },
 	{ MEMBER(remove_buffers, count), UNSIGNED },
 	{ MEMBER(remove_buffers, type), ENUM(buffer_types) },
 	{ 0 },
 };
 
-const struct field export_fields[] = {
+static const struct field export_fields[] = {
 	{ MEMBER(v4l2_exportbuffer, type), ENUM(buffer_types) },
 	{ MEMBER(v4l2_exportbuffer, index), UNSIGNED },
 	{ MEMBER(v4l2_exportbuffer, plane), UNSIGNED },
@@ -425,7 +452,7 @@ static size_t count_planes(const void *parent)
 	return LESSER(buffer->plane_count, VIDEO_MAX_PLANES);
 }
 
-static const struct field_list planes = { plane_fields, count_planes };
+static const struct field_list planes[] = { { plane_fields, count_planes } };
 
 static const struct field only_plane_fields[] = {
 	{ MEMBER(v4l2_plane, bytesused), UNSIGNED },
@@ -483,7 +510,7 @@ static const struct field *choose_request_fd(const void *whole, const void *pare
 	return head->flags & V4L2_BUF_FLAG_REQUEST_FD ? request_fd_fields : NULL;
 }
 
-const struct field buffer_fields[] = {
+static const struct field buffer_fields[] = {
 	{ MEMBER(v4l2_buffer, index), UNSIGNED },
 	{ MEMBER(v4l2_buffer, type), ENUM(buffer_types) },
 	{ MEMBER(v4l2_buffer, memory), ENUM(memory_types) },
@@ -500,13 +527,13 @@ const struct field buffer_fields[] = {
 
 /* Controls */
 
-const struct field control_fields[] = {
+static const struct field control_fields[] = {
 	{ MEMBER(v4l2_control, id), ENUM(control_ids) },
 	{ MEMBER(v4l2_control, value), SIGNED },
 	{ 0 },
 };
 
-const struct field query_fields[] = {
+static const struct field query_fields[] = {
 	{ MEMBER(v4l2_queryctrl, id), ENUM(control_ids) },
 	{ MEMBER(v4l2_queryctrl, type), ENUM(control_types) },
 	{ MEMBER(v4l2_queryctrl, name), STRING },
@@ -518,7 +545,7 @@ const struct field query_fields[] = {
 	{ 0 },
 };
 
-const struct field ext_query_fields[] = {
+static const struct field ext_query_fields[] = {
 	{ MEMBER(v4l2_query_ext_ctrl, id), ENUM(control_ids) },
 	{ MEMBER(v4l2_query_ext_ctrl, type), ENUM(control_types) },
 	{ MEMBER(v4l2_query_ext_ctrl, name), STRING },
@@ -533,7 +560,7 @@ const struct field ext_query_fields[] = {
 };
 
 /* Only the control's type says whether an item is a name or a number, so both are shown. */
-const struct field menu_fields[] = {
+static const struct field menu_fields[] = {
 	{ MEMBER(v4l2_querymenu, id), ENUM(control_ids) },
 	{ MEMBER(v4l2_querymenu, index), UNSIGNED },
 	{ MEMBER(v4l2_querymenu, name), STRING },
@@ -581,9 +608,9 @@ static size_t count_controls(const void *parent)
 	return seen->shown;
 }
 
-static const struct field_list controls = { ext_control_fields, count_controls };
+static const struct field_list controls[] = { { ext_control_fields, count_controls } };
 
-const struct field ext_controls_fields[] = {
+static const struct field ext_controls_fields[] = {
 	{ RENAMED(seen_controls, head.ctrl_class, "which"), ENUM(control_sets) },
 	{ RENAMED(seen_controls, head.count, "count"), UNSIGNED },
 	{ RENAMED(seen_controls, head.error_idx, "error_idx"), UNSIGNED },
@@ -594,7 +621,7 @@ const struct field ext_controls_fields[] = {
 
 /* Events */
 
-const struct field subscription_fields[] = {
+static const struct field subscription_fields[] = {
 	{ MEMBER(v4l2_event_subscription, type), ENUM(event_types) },
 	{ MEMBER(v4l2_event_subscription, id), HEX },
 	{ MEMBER(v4l2_event_subscription, flags), FLAGS(subscription_flags) },
@@ -650,7 +677,7 @@ static const struct field *choose_event(const void *whole, const void *parent)
 	return event->type < COUNT_OF(by_type) ? by_type[event->type] : NULL;
 }
 
-const struct field event_fields[] = {
+static const struct field event_fields[] = {
 	{ RENAMED(seen_event, head.type, "type"), ENUM(event_types) },
 	{ MEMBER(seen_event, id), HEX },
 	{ RENAMED(seen_event, head.u, "u"), CHOICE(choose_event) },
@@ -659,3 +686,16 @@ const struct field event_fields[] = {
 	{ MEMBER(seen_event, timestamp_us), SIGNED },
 	{ 0 },
 };
+
+#define DETAIL_ROW(member, name) { .member = (name) },
+
+const union field_detail field_details[] = { DETAILS(DETAIL_ROW) };
+
+#define STRUCTURE_ROW(name) [STRUCTURE_##name] = name##_fields,
+
+const struct field *structure_fields(enum structure structure)
+{
+	static const struct field *const tables[] = { STRUCTURES(STRUCTURE_ROW) };
+
+	return tables[structure];
+}

@@ -4,35 +4,22 @@
 
 #include "layers/trace/fields.h"
 
-extern const struct field index_fields[];
-extern const struct field switch_fields[];
-extern const struct field type_fields[];
-extern const struct field priority_fields[];
-extern const struct field standard_fields[];
-extern const struct field capability_fields[];
-extern const struct field input_fields[];
-extern const struct field output_fields[];
-extern const struct field timings_fields[];
-extern const struct field command_fields[];
-extern const struct field format_fields[];
-extern const struct field description_fields[];
-extern const struct field size_fields[];
-extern const struct field interval_fields[];
-extern const struct field parm_fields[];
-extern const struct field cropcap_fields[];
-extern const struct field crop_fields[];
-extern const struct field selection_fields[];
-extern const struct field request_fields[];
-extern const struct field create_fields[];
-extern const struct field remove_fields[];
-extern const struct field export_fields[];
-extern const struct field buffer_fields[];
-extern const struct field control_fields[];
-extern const struct field query_fields[];
-extern const struct field ext_query_fields[];
-extern const struct field menu_fields[];
-extern const struct field ext_controls_fields[];
-extern const struct field subscription_fields[];
-extern const struct field event_fields[];
+/* clang-format off */
+#define STRUCTURES(X) \
+	X(index) X(switch) X(type) X(priority) X(standard) X(capability) X(input) X(output) \
+	X(timings) X(command) X(format) X(description) X(size) X(interval) X(parm) X(cropcap) \
+	X(crop) X(selection) X(request) X(create) X(remove) X(export) X(buffer) X(control) \
+	X(query) X(ext_query) X(menu) X(ext_controls) X(subscription) X(event)
+
+#define STRUCTURE_ENUMERATOR(name) STRUCTURE_##name,
+
+enum structure {
+	STRUCTURE_UNKNOWN,
+	STRUCTURES(STRUCTURE_ENUMERATOR)
+};
+/* clang-format on */
+
+/* NULL for STRUCTURE_UNKNOWN. */
+const struct field *structure_fields(enum structure structure);
 
 #endif

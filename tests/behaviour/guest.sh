@@ -26,7 +26,8 @@ only=" $* "
 # A node with no ioctl for the rate gets it back for a moment, or it would crawl.
 hasten() {
 	narrow "$name" "${remains/:bare/}"
-	v4l2-ctl -d "$device" -v width=320,height=180 -p 60 &>/dev/null
+	v4l2-ctl -d "$device" -v width=320,height=180 &>/dev/null
+	set_rate "$name" 60 || echo "not ok - $name takes 60 frames a second"
 	narrow "$name" "$remains"
 }
 

@@ -26,13 +26,20 @@ load_nodes() {
 	"$SRCDIR/tests/kernel/machine/load-drivers" "$@"
 }
 
-# steady NAME...: makes every frame the same, and the frames frequent.
+# set_rate NAME FPS: through the library, since v4l2-ctl 1.22 names the wrong type on a
+# multi-planar node. Fails if the node does not take that rate.
+set_rate() {
+	[[ $(LD_PRELOAD=$BUILD/libv4l2-shim.so v4l2-ctl -d "/dev/v4l/by-name/$1" -p "$2" 2>&1) == \
+		*"set to $2.000 fps"* ]]
+}
+
+# steady NAME...: makes every frame the same, and the frames frequent where the node allows.
 steady() {
 	local name
 	for name; do
-		v4l2-ctl -d "/dev/v4l/by-name/$name" -c osd_text_mode=2 -p 30 &>/dev/null
+		v4l2-ctl -d "/dev/v4l/by-name/$name" -c osd_text_mode=2 &>/dev/null || true
+		set_rate "$name" 30 || true
 	done
-	return 0
 }
 
 # textured NAME...: steady, with a picture in which a misplaced row or column shows.

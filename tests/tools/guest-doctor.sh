@@ -108,7 +108,7 @@ busy_and_undisturbed() (
 	need "$doctor" strace
 	local path
 	path=$(node "$1")
-	steady "$1" || true
+	steady "$1"
 	stream v4l2-ctl -d "$path" "$2" --stream-to=-
 	refused "$path" busy "v4l2-ctl (pid $streamer)"
 	run 1 strace -o calls -P "$path" "$doctor" "$path"
@@ -125,7 +125,7 @@ test_a_streaming_device_is_busy_and_undisturbed() {
 }
 
 test_a_reader_is_named_and_undisturbed() {
-	steady read || true
+	steady read
 	stream dd if="$(node read)" bs=1M
 	examine 0 "$(node read)"
 	holds --arg reader "dd (pid $streamer)" \
@@ -134,7 +134,7 @@ test_a_reader_is_named_and_undisturbed() {
 }
 
 test_a_driver_that_allows_one_open() {
-	steady single-open || true
+	steady single-open
 	stream dd if="$(node single-open)" bs=1M
 	refused "$(node single-open)" busy "dd (pid $streamer)"
 	until_it_grows frames "$streamer"

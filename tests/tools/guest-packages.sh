@@ -26,7 +26,7 @@ test_1_the_packages_install() {
 
 test_2_ffmpeg_captures_from_the_nv12m_node() {
 	need_packages amd64
-	steady native nv12m || true
+	steady native nv12m
 	ffmpeg "${capture[@]}" -i "$(node native)" "${save[@]}" "$work/native"
 	run 1 ffmpeg "${capture[@]}" -i "$(node nv12m)" "${save[@]}" alone
 	contains "$err" 'Not a video capture device'

@@ -97,7 +97,7 @@ Test(stats, an_endless_wait_stays_in_range)
 {
 	static struct stats stats;
 
-	stats_waited(&stats, UINT64_MAX, 0);
+	stats_waited(&stats, INT64_MAX, 0);
 	stats_frame(&stats, 1);
 	cr_assert_eq(stats_percentile_us(&stats, 50), UINT32_MAX);
 }

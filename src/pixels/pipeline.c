@@ -4,8 +4,8 @@
 
 #include "pixels/route.h"
 
-/* A strip of the widest shape. Small cores have a first-level cache of this size. */
-#define STRIP_BYTES 32768
+/* A strip of the widest shape: half of a first-level cache, which its source must share. */
+#define STRIP_BYTES 16384
 
 struct pipeline {
 	struct tables tables;

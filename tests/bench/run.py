@@ -328,7 +328,7 @@ def describe_machine() -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=15, help="turns for each side (15)")
+    parser.add_argument("--rounds", type=int, default=11, help="turns for each side (11)")
     parser.add_argument("tables", nargs="*", help=f"any of: {', '.join(TABLES)}")
     options = parser.parse_args()
     if options.rounds < 1 or not TABLES.keys() >= set(options.tables):

@@ -320,19 +320,21 @@ def describe_machine() -> str:
     processors = Path("/proc/cpuinfo").read_text(encoding="utf-8")
     model = re.search(r"(?m)^model name\s*: (.*)", processors)
     return (
-        f"Measured on {model[1] if model else platform.machine()}, {os.cpu_count()} cores, with "
-        f"Linux {platform.release()} and {' '.join(platform.libc_ver())}, "
+        f"Measured on {model[1] if model else platform.machine()}, one core of {os.cpu_count()}, "
+        f"with Linux {platform.release()} and {' '.join(platform.libc_ver())}, "
         f"at a load of {os.getloadavg()[0]:.1f}."
     )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=11, help="turns for each side (11)")
+    parser.add_argument("--rounds", type=int, default=9, help="turns for each side (9)")
     parser.add_argument("tables", nargs="*", help=f"any of: {', '.join(TABLES)}")
     options = parser.parse_args()
     if options.rounds < 1 or not TABLES.keys() >= set(options.tables):
         parser.error(f"give at least one round, and tables from: {', '.join(TABLES)}")
+    # Cores can differ twofold in speed, and each side would tend to get one of its own.
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     bench = Bench(options.rounds)
     print(describe_machine())
     try:

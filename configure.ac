@@ -43,7 +43,7 @@ AS_IF([test "$have_libelf" != yes],
 	[AC_MSG_WARN([libelf is missing (Debian: libelf-dev): v4l2-shim-doctor is left out])])
 
 dnl The library loads libjpeg at run time. Only the tests link to it.
-AC_CHECK_HEADER([jpeglib.h], [AC_SUBST([JPEG_LIBS], [-ljpeg])],
+AC_CHECK_HEADERS([jpeglib.h], [AC_SUBST([JPEG_LIBS], [-ljpeg])],
 	[AC_MSG_WARN([libjpeg's headers are missing (Debian: libjpeg-dev): MJPEG will not be converted])])
 
 AC_CHECK_HEADER([criterion/criterion.h],

@@ -47,5 +47,5 @@ install_packages() {
 
 # What `autoreconf -i && ./configure && make` needs.
 install_build_tools() {
-	install_packages autoconf automake gcc libc6-dev libelf-dev make
+	install_packages autoconf automake gcc libc6-dev libelf-dev libjpeg-dev make
 }

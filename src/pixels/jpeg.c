@@ -1,7 +1,9 @@
 #include "pixels/jpeg.h"
 
+#include "config.h"
+
 /* jconfig.h belongs to one architecture, so a cross compiler may find jpeglib.h without it. */
-#if __has_include(<jconfig.h>) && __has_include(<jpeglib.h>)
+#if defined(HAVE_JPEGLIB_H) && __has_include(<jconfig.h>)
 
 #include <pthread.h>
 #include <setjmp.h>

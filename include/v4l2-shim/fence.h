@@ -1,8 +1,8 @@
 /*
  * Explicit synchronisation for V4L2 buffers, as `v4l2-shim --fences` provides it.
  *
- * Without the shim a mainline kernel ignores both flags, so check that VIDIOC_QBUF hands
- * V4L2_BUF_FLAG_OUT_FENCE back with a descriptor that differs from the one passed in.
+ * Without the shim a mainline kernel ignores both flags, yet hands them back, with 0 in place of
+ * the out-fence. So check that VIDIOC_QBUF returns a descriptor above 0.
  *
  * SPDX-License-Identifier: MIT
  */

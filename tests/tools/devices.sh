@@ -39,7 +39,10 @@ test_devices_with_one_method() {
 test_a_device_that_takes_only_dma_bufs() {
 	examine dmabuf:heap
 	holds '.usable and .cost.MMAP == "no copy"'
-	[[ ! -r /dev/udmabuf && ! -d /dev/dma_heap ]] || return 0
+}
+
+test_such_a_device_on_a_machine_with_no_heap() {
+	[[ ! -r /dev/udmabuf && ! -d /dev/dma_heap ]] || skip 'this machine has one'
 	refused dmabuf no-heap
 	holds '.cost["read/write"] == "not available"'
 }

@@ -54,12 +54,6 @@ const struct spec *spec_find(uint32_t fourcc)
 	return &specs[i];
 }
 
-uint32_t random_below(uint32_t *seed, uint32_t limit)
-{
-	*seed = *seed * 1664525 + 1013904223;
-	return (uint32_t)(((uint64_t)*seed * limit) >> 32);
-}
-
 /* Asks the loader, so that a fault in the code under test cannot pass for a missing library. */
 void need_libyuv(void)
 {
@@ -186,7 +180,7 @@ void frame_destroy(struct frame *frame)
 	}
 }
 
-void frame_fill_with_noise(const struct frame *frame, uint32_t *seed)
+void frame_fill_with_noise(const struct frame *frame, uint64_t *seed)
 {
 	for (uint32_t i = 0; i < frame->layout.components; i++) {
 		for (uint32_t y = 0; y < frame->layout.component[i].rows; y++) {

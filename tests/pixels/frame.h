@@ -2,6 +2,7 @@
 #ifndef TESTS_PIXELS_FRAME_H
 #define TESTS_PIXELS_FRAME_H
 
+#include "../random.h"
 #include "pixels/pixels.h"
 
 enum kind {
@@ -72,15 +73,13 @@ void frame_create_coded(struct frame *frame, uint32_t fourcc, const struct form 
 /* Fails the test if anything has been written outside the rows. */
 void frame_destroy(struct frame *frame);
 
-void frame_fill_with_noise(const struct frame *frame, uint32_t *seed);
+void frame_fill_with_noise(const struct frame *frame, uint64_t *seed);
 
 /* By the channel's own columns and rows. */
 uint8_t *frame_sample(const struct frame *frame, int channel, uint32_t column, uint32_t row);
 
 /* With a converter made for the occasion, which must not fail. */
 bool frame_convert(const struct frame *from, const struct frame *to);
-
-uint32_t random_below(uint32_t *seed, uint32_t limit);
 
 /* A fixture that skips the test without it. */
 void need_libyuv(void);

@@ -1,6 +1,8 @@
 #include <criterion/criterion.h>
 
-#if __has_include(<jconfig.h>) && __has_include(<jpeglib.h>)
+#include "config.h"
+
+#if defined(HAVE_JPEGLIB_H) && __has_include(<jconfig.h>)
 
 #include <criterion/redirect.h>
 #include <math.h>
@@ -172,7 +174,7 @@ static void expect_picture(struct stream *stream, const struct recipe *recipe, s
 {
 	const struct meaning jfif = { V4L2_YCBCR_ENC_601, true };
 	struct frame picture;
-	uint32_t seed = 1;
+	uint64_t seed = 1;
 	double error = INFINITY;
 
 	paint(&picture, recipe);
@@ -322,7 +324,7 @@ Test(jpeg, random_bytes_do_no_harm)
 	const struct coded coded = encode(&recipe);
 	const size_t header = find_segment(&coded, MARKER_SOF0);
 	struct stream stream;
-	uint32_t seed = 1;
+	uint64_t seed = 1;
 	int refused = 0;
 
 	stream_open(&stream, &recipe, V4L2_PIX_FMT_UYVY);

@@ -38,7 +38,7 @@ static double tolerance(const struct spec *from, struct meaning meaning, const s
 }
 
 static void check(const struct spec *source, uint32_t target, struct meaning meaning,
-		  struct form form, uint32_t *seed)
+		  struct form form, uint64_t *seed)
 {
 	struct frame from;
 	struct frame to;
@@ -65,7 +65,7 @@ static void check(const struct spec *source, uint32_t target, struct meaning mea
 }
 
 /* What `form` leaves at 0, and the meaning if it is NULL, are drawn anew for each pair. */
-static void check_every_pair(struct form form, const struct meaning *meaning, uint32_t seed)
+static void check_every_pair(struct form form, const struct meaning *meaning, uint64_t seed)
 {
 	for (size_t s = 0; s < spec_count; s++) {
 		for (size_t t = 0; pixels_target(t); t++) {
@@ -121,7 +121,7 @@ Test(pairs, interlaced)
 
 Test(pairs, widest_rows)
 {
-	uint32_t seed = 3;
+	uint64_t seed = 3;
 	size_t targets = 1;
 
 	while (pixels_target(targets))
@@ -156,7 +156,7 @@ Test(pairs, round_trip_at_8k)
 	const struct form form = { .width = 7680, .height = 4320 };
 	static const uint32_t path[] = { V4L2_PIX_FMT_NV12, V4L2_PIX_FMT_YUYV, V4L2_PIX_FMT_NV12 };
 	struct frame frames[COUNT_OF(path)];
-	uint32_t seed = 8;
+	uint64_t seed = 8;
 
 	for (size_t i = 0; i < COUNT_OF(path); i++)
 		frame_create(&frames[i], path[i], &form);

@@ -8,9 +8,9 @@
 #include <sys/mman.h>
 #include <sys/sendfile.h>
 
+#include "../random.h"
 #include "doctor/program.h"
 
-#define SEED 0x9e3779b97f4a7c15U
 #define ROUNDS 4000
 #define MAX_EDITS 4
 
@@ -29,16 +29,7 @@ static struct {
 
 static struct program program;
 static struct installation installation;
-
-static uint64_t random_below(uint64_t limit)
-{
-	static uint64_t state = SEED;
-
-	state ^= state << 13;
-	state ^= state >> 7;
-	state ^= state << 17;
-	return state % limit;
-}
+static uint64_t seed = 1;
 
 static void require(bool holds, const char *what)
 {
@@ -102,19 +93,20 @@ static enum binary_kind examine(void)
 static enum binary_kind examine_corrupted(void)
 {
 	static const uint8_t extremes[] = { 0x00, 0x01, 0x7f, 0x80, 0xff };
-	size_t edits = 1 + random_below(MAX_EDITS);
+	size_t edits = 1 + random_below(&seed, MAX_EDITS);
 	uint8_t saved[MAX_EDITS][8], bytes[8];
 	off_t offset[MAX_EDITS];
 	ssize_t size[MAX_EDITS];
 
 	for (size_t i = 0; i < edits; i++) {
-		const struct span *span = &copy.span[random_below(copy.span_count)];
+		const struct span *span = &copy.span[random_below(&seed, copy.span_count)];
 
-		offset[i] = (off_t)(span->offset + random_below(span->size));
-		size[i] = pread(copy.fd, saved[i], 1 + random_below(sizeof(bytes)), offset[i]);
+		offset[i] = (off_t)(span->offset + random_below(&seed, span->size));
+		size[i] =
+			pread(copy.fd, saved[i], 1 + random_below(&seed, sizeof(bytes)), offset[i]);
 		memset(bytes,
-		       random_below(2) ? extremes[random_below(sizeof(extremes))]
-				       : (int)random_below(256),
+		       random_below(&seed, 2) ? extremes[random_below(&seed, sizeof(extremes))]
+					      : (int)random_below(&seed, 256),
 		       sizeof(bytes));
 		require(size[i] > 0 && pwrite(copy.fd, bytes, (size_t)size[i], offset[i]) > 0,
 			"corrupt the copy");
@@ -145,7 +137,7 @@ static void test_corruption(void)
 static void test_truncation(void)
 {
 	for (size_t size = copy.size; size > 0;) {
-		size -= size > 1024 ? 1 + random_below(size / 64) : 1;
+		size -= size > 1024 ? 1 + random_below(&seed, size / 64) : 1;
 		require(ftruncate(copy.fd, (off_t)size) == 0, "truncate the copy");
 		require(examine() == (size < SELFMAG ? BINARY_FOREIGN : BINARY_TRUNCATED),
 			"a truncated file is called truncated");

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "../random.h"
 #include "harness.h"
 
 TestSuite(calls, .init = harness_prepare, .fini = harness_finish);
@@ -187,22 +188,28 @@ Test(calls, no_driver_line_is_lost_when_there_are_too_many_to_hold)
 	cr_assert_eq(times_in_trace("-> VIDIOC_STREAMOFF"), 5000);
 }
 
-static uint32_t next_random(void)
-{
-	static uint32_t state = 20240229;
-
-	state ^= state << 13;
-	state ^= state >> 17;
-	state ^= state << 5;
-	return state;
-}
+static uint64_t seed = 1;
 
 /* Small numbers select the variants of a structure, and large ones make long lines. */
+static void fill(uint32_t *words, size_t size)
+{
+	for (size_t i = 0; i < size / sizeof(*words); i++)
+		words[i] = random_below(&seed, random_below(&seed, 3) ? UINT32_MAX : 15);
+}
+
+/* A pointer is not left to chance, since it might lead into the sanitizer's own memory. */
 static int scramble(uint32_t request, void *arg)
 {
-	for (size_t i = 0; i < _IOC_SIZE(request) / 4; i++)
-		((uint32_t *)arg)[i] = next_random() % 3 ? next_random() : next_random() % 15;
-	return next_random() % 4 ? 0 : -(int)(next_random() % 200);
+	static uint64_t array[256];
+	void *pointer = random_below(&seed, 4) ? array : NULL;
+
+	fill(arg, _IOC_SIZE(request));
+	fill((uint32_t *)array, sizeof(array));
+	if (request == VIDIOC_QBUF || request == VIDIOC_DQBUF)
+		((struct v4l2_buffer *)arg)->m.planes = pointer;
+	if (request == VIDIOC_S_EXT_CTRLS)
+		((struct v4l2_ext_controls *)arg)->controls = pointer;
+	return random_below(&seed, 4) ? 0 : -(int)random_below(&seed, 200);
 }
 
 Test(calls, any_bytes_give_whole_lines)
@@ -219,7 +226,7 @@ Test(calls, any_bytes_give_whole_lines)
 	harness.answer = scramble;
 	harness_start(false);
 	for (unsigned i = 0; i < rounds; i++) {
-		const uint32_t request = requests[next_random() % COUNT_OF(requests)];
+		const uint32_t request = requests[random_below(&seed, COUNT_OF(requests))];
 
 		scramble(request, argument);
 		traced_ioctl(request, argument);

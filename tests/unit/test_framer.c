@@ -2,8 +2,8 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
+#include "../random.h"
 #include "layers/stream/framer.h"
-#include "random.h"
 
 #define FRAME_SIZE 96
 

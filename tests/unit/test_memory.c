@@ -3,10 +3,10 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#include "../random.h"
 #include "camera.h"
 #include "core/dmabuf.h"
 #include "core/mappings.h"
-#include "random.h"
 
 static uint32_t flags_of(struct camera *camera, uint32_t index)
 {

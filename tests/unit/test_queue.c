@@ -2,8 +2,8 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
+#include "../random.h"
 #include "core/queue.h"
-#include "random.h"
 
 #define BUFFERS 5
 #define LENGTH 64

@@ -4,6 +4,8 @@
 set -u
 unset "${!V4L2_SHIM_@}" LD_PRELOAD
 export LC_ALL=C
+# shellcheck source=tests/skip.sh
+. "${BASH_SOURCE[0]%/*}/../skip.sh"
 
 # LD_PRELOAD cannot hold a space, which the path of the build directory may.
 scratch=$(mktemp -d)
@@ -39,18 +41,6 @@ check() {
 finish() {
 	((failed == 0)) || return 1
 	((passed)) || return 77
-}
-
-skip() {
-	echo "$1"
-	exit 77
-}
-
-need() {
-	local tool
-	for tool; do
-		command -v "$tool" >/dev/null || skip "$tool is missing"
-	done
 }
 
 need_library() {

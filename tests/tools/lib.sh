@@ -14,17 +14,8 @@ chmod 755 "$work"
 unset LD_PRELOAD "${!V4L2_SHIM_@}"
 export LC_ALL=C PATH=$PATH:/usr/sbin:/sbin
 
-skip() {
-	echo "$1"
-	exit 77
-}
-
-need() {
-	local tool
-	for tool; do
-		command -v "$tool" >/dev/null || skip "${tool##*/} is missing"
-	done
-}
+# shellcheck source=tests/skip.sh
+. "$top/tests/skip.sh"
 
 fail() {
 	printf '%s\n' "$@"

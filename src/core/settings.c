@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/next.h"
+#include "core/output.h"
 
 #define DEFAULT_DUMP_LIMIT 10
 
@@ -21,18 +21,15 @@ static const char *value_of(const char *variable)
 /* The value is left out: it could hold anything, and the line must stay one line. */
 static void complain(const char *variable, const char *expected)
 {
-	const struct timespec no_wait = { 0 };
 	char line[160];
-	sigset_t broken_pipe;
+	sigset_t all;
 	sigset_t previous;
 	const int length = snprintf(line, sizeof(line), "v4l2-shim: ignoring %s: it must be %s\n",
 				    variable, expected);
 
-	sigemptyset(&broken_pipe);
-	sigaddset(&broken_pipe, SIGPIPE);
-	pthread_sigmask(SIG_BLOCK, &broken_pipe, &previous);
-	if (next_write(STDERR_FILENO, line, (size_t)length) < 0 && errno == EPIPE)
-		sigtimedwait(&broken_pipe, NULL, &no_wait);
+	sigfillset(&all);
+	pthread_sigmask(SIG_BLOCK, &all, &previous);
+	output_write(STDERR_FILENO, line, (size_t)length, OUTPUT_PATIENCE_MS);
 	pthread_sigmask(SIG_SETMASK, &previous, NULL);
 }
 

@@ -82,6 +82,13 @@ one_line_for() {
 	[[ ! -s $scratch/stdout && $(wc -l <"$scratch/stderr") == 1 ]] && grep -q "$1" "$scratch/stderr"
 }
 
+# The limit is above a frame's memory, which the simulator keeps in files.
+survives_a_full_stderr() {
+	truncate -s 8M "$scratch/full"
+	ulimit -f 8192
+	on "read:$small" env V4L2_SHIM_PLANES=nonsense tests/host/scenario capture 2>>"$scratch/full"
+}
+
 reads_settings_securely() {
 	need readelf
 	readelf --dyn-syms -W "$shim" >"$scratch/symbols"
@@ -126,6 +133,7 @@ check "nothing is printed" silent
 for setting in PLANES NO_CONVERT FENCES TRACE_FORMAT TRACE_ONLY STATS DUMP_LIMIT; do
 	check "one line for a bad V4L2_SHIM_$setting" one_line_for "V4L2_SHIM_$setting"
 done
+check "that line does no harm at a file size limit" survives_a_full_stderr
 check "settings are read with secure_getenv" reads_settings_securely
 check "a device that needs no help sees the calls unchanged" sees_calls_unchanged native 0
 check "so does one with few formats, without conversion" sees_calls_unchanged fmt=YUYV+NV12 1

@@ -7,13 +7,12 @@
 #include "core/descriptors.h"
 #include "core/futex.h"
 #include "core/node.h"
+#include "core/output.h"
 #include "core/settings.h"
 #include "layers/trace/line.h"
 #include "layers/trace/names.h"
-#include "layers/trace/output.h"
 #include "layers/trace/trace.h"
 
-#define PATIENCE_MS 2000
 #define OPEN_FLAGS (O_WRONLY | O_APPEND | O_NONBLOCK | O_NOCTTY | O_CLOEXEC)
 
 static struct {
@@ -70,7 +69,7 @@ static void open_file(const char *path)
 	line_add(complaint, "v4l2-shim: V4L2_SHIM_TRACE: cannot open \"");
 	line_escape(complaint, path, SIZE_MAX, TRACE_TEXT);
 	line_printf(complaint, "\": %s\n", error_name(-result));
-	output_write(STDERR_FILENO, complaint->text, complaint->length, PATIENCE_MS);
+	output_write(STDERR_FILENO, complaint->text, complaint->length, OUTPUT_PATIENCE_MS);
 	line_rewind(complaint, 0);
 }
 
@@ -79,7 +78,7 @@ static uint64_t deliver(const char *lines, size_t length)
 {
 	const int fd = own_number(&sink.file);
 	const size_t written =
-		fd < 0 ? 0 : output_write(fd, lines, length, sink.stalled ? 0 : PATIENCE_MS);
+		fd < 0 ? 0 : output_write(fd, lines, length, sink.stalled ? 0 : OUTPUT_PATIENCE_MS);
 	size_t whole = written;
 	uint64_t missed = 0;
 

@@ -1,4 +1,4 @@
-#include "layers/trace/output.h"
+#include "core/output.h"
 
 #include <signal.h>
 #include <sys/stat.h>

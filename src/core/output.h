@@ -1,8 +1,11 @@
 /* Writing that cannot hurt the program. The caller has signals blocked, as a visit does. */
-#ifndef SHIM_LAYERS_TRACE_OUTPUT_H
-#define SHIM_LAYERS_TRACE_OUTPUT_H
+#ifndef SHIM_CORE_OUTPUT_H
+#define SHIM_CORE_OUTPUT_H
 
 #include "core/util.h"
+
+/* How long a reader may take nothing before it is given up on. */
+#define OUTPUT_PATIENCE_MS 2000
 
 /*
  * Returns the number of bytes written; if that is short, errno says why. Waits up to `patience_ms`

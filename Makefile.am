@@ -13,7 +13,8 @@ check_PROGRAMS =
 EXTRA_PROGRAMS =
 TESTS =
 CLEANFILES =
-EXTRA_DIST = LICENSE .ci/run .clang-format .clang-tidy debian docs/oldcam scripts tests/skip.sh
+EXTRA_DIST = LICENSE .ci/run .clang-format .clang-tidy debian docs/oldcam scripts \
+	tests/random.h tests/skip.sh
 
 dist_doc_DATA = README.md NEWS
 

@@ -39,14 +39,6 @@ static const char *file_cost(const struct plan *plan, const struct layouts *layo
 	return plan->reason[STEP_READWRITE] ? "1 copy" : "not available";
 }
 
-static const char *cost(const struct plan *plan, const struct layouts *layouts, enum method method)
-{
-	if (!layouts)
-		return "unknown";
-	return method == METHOD_READWRITE ? file_cost(plan, layouts)
-					  : streaming_cost(plan, layouts, method);
-}
-
 void plan_costs(const struct plan *plan, struct device *device, const char *costs[METHODS])
 {
 	const enum direction direction = plan->offer.queue[CAPTURE].type ? CAPTURE : OUTPUT;
@@ -63,8 +55,12 @@ void plan_costs(const struct plan *plan, struct device *device, const char *cost
 			costs[i] = NULL;
 		else if (plan_is_empty(plan))
 			costs[i] = offered & method ? "no copy" : "not available";
+		else if (!known)
+			costs[i] = "unknown";
+		else if (method == METHOD_READWRITE)
+			costs[i] = file_cost(plan, &layouts);
 		else
-			costs[i] = cost(plan, known ? &layouts : NULL, method);
+			costs[i] = streaming_cost(plan, &layouts, method);
 	}
 }
 

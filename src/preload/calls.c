@@ -18,7 +18,6 @@ struct call {
 	int fd;
 	bool may_reveal; /* the call shows that an unknown descriptor is worth a look */
 	bool cancellation_point;
-	bool continues_stream;
 	long (*make)(struct device *device, const struct call *call);
 	uint32_t request;
 	void *data;
@@ -56,9 +55,17 @@ struct open_file *lock_known_file(int fd)
 	return lock_if_still_open(fd, false);
 }
 
+/* Neither is ever the first call on a number that has gone to another file. */
+static bool continues_stream(const struct call *call)
+{
+	const uint32_t request = buffer_request(call->request);
+
+	return request == VIDIOC_QBUF || request == VIDIOC_DQBUF;
+}
+
 static struct open_file *lock_file(const struct call *call)
 {
-	struct open_file *file = lock_if_still_open(call->fd, call->continues_stream);
+	struct open_file *file = lock_if_still_open(call->fd, continues_stream(call));
 
 	if (file || !call->may_reveal)
 		return file;
@@ -114,22 +121,11 @@ static bool describe_fence(int fd, void *arg, long *result)
 	return *result != -ENOTTY;
 }
 
-/* Neither is ever the first call on a number that has gone to another file. */
-static bool continues_stream(uint32_t request)
-{
-	return buffer_request(request) == VIDIOC_QBUF || buffer_request(request) == VIDIOC_DQBUF;
-}
-
 bool call_ioctl(int fd, uint32_t request, void *arg, long *result)
 {
 	const enum descriptor_kind kind = descriptor_kind(fd);
 	const struct call call = {
-		.fd = fd,
-		.may_reveal = true,
-		.continues_stream = continues_stream(request),
-		.make = make_ioctl,
-		.request = request,
-		.data = arg,
+		.fd = fd, .may_reveal = true, .make = make_ioctl, .request = request, .data = arg
 	};
 
 	if (request == FENCE_INFO_REQUEST)

@@ -6,6 +6,7 @@
 
 #include "core/next.h"
 #include "core/settings.h"
+#include "core/unmapping.h"
 #include "layers/trace/trace.h"
 #include "preload/files.h"
 
@@ -50,6 +51,7 @@ static void after_fork_in_child(void)
 	atomic_store(&unguarded_forks, 0);
 	if (guarded) {
 		atomic_store(&owner, getpid());
+		unmapping_forked();
 		files_forked();
 		visit_end(&forking);
 	} else if (!descriptors_in_use()) {

@@ -100,7 +100,6 @@ void gate_stop(struct gate *gate)
 
 void gate_forked(struct gate *gate)
 {
-	unmapping_forked();
 	for (uint32_t index = 0; index < gate->queue.end; index++)
 		if (gate->tickets[index])
 			own_close(&gate->tickets[index]->out_fence);

@@ -250,14 +250,14 @@ bool revealed_by_failure(int fd)
 	return is_device(fd);
 }
 
-int call_munmap(void *address, size_t length)
+int call_munmap(void *address, size_t length, int (*unmap)(void *address, size_t length))
 {
 	if (mappings_overlap(address, length))
 		note_unmapping(address, length);
 	if (visit_current() || !atomic_load(&unmapping_is_guarded))
-		return next_munmap(address, length);
+		return unmap(address, length);
 	unmapping_begin();
-	const int result = next_munmap(address, length);
+	const int result = unmap(address, length);
 
 	unmapping_end();
 	return result;

@@ -60,8 +60,8 @@ static inline bool munmap_may_be_ours(const void *address, size_t length)
 	return mappings_overlap(address, length) || atomic_load(&unmapping_is_guarded);
 }
 
-/* Always makes the call, and reports as munmap() does. */
-int call_munmap(void *address, size_t length);
+/* Always makes the call, through `unmap`, and reports as munmap() does. */
+int call_munmap(void *address, size_t length, int (*unmap)(void *address, size_t length));
 
 /* After mremap(). */
 void note_moving(void *from, size_t length, void *to, size_t new_length);

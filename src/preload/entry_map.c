@@ -40,7 +40,7 @@ MMAP(mmap64, int64_t)
 INTERPOSE(int, munmap, void *address, size_t length)
 {
 	if (RARELY(munmap_may_be_ours(address, length)))
-		return call_munmap(address, length);
+		return call_munmap(address, length, next_munmap);
 	return REAL(munmap)(address, length);
 }
 

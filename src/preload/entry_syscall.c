@@ -125,12 +125,20 @@ static long on_mmap(const struct syscall *call)
 	return pass_on(call);
 }
 
+/* Not by the next munmap(): tcmalloc's calls syscall(), which would lead back here. */
+static int raw_munmap(void *address, size_t length)
+{
+	return (int)next_syscall(SYS_munmap, (long)address, (long)length, 0, 0, 0, 0);
+}
+
 static long on_munmap(const struct syscall *call)
 {
 	void *address = (void *)call->arg[0];
 	const size_t length = (size_t)call->arg[1];
 
-	return munmap_may_be_ours(address, length) ? call_munmap(address, length) : pass_on(call);
+	if (munmap_may_be_ours(address, length))
+		return call_munmap(address, length, raw_munmap);
+	return pass_on(call);
 }
 
 #ifdef SYS_poll

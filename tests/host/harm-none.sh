@@ -44,6 +44,7 @@ with_allocator() {
 	for scenario in capture fork early; do
 		V4L2_SIM=read:$small preloaded "$libraries" tests/host/scenario "$scenario" || return
 	done
+	V4L2_SHIM_FENCES=1 V4L2_SIM=mmap:$small preloaded "$libraries" tests/host/scenario own-buffers
 }
 
 exported() {

@@ -247,6 +247,18 @@ static void descriptors(void)
 	REQUIRE(for_each_number("/proc/self/fd", NULL) == before);
 }
 
+/* With fences, this makes the library take part in every munmap() from then on. */
+static void own_buffers(void)
+{
+	struct client client;
+
+	client_open(&client, 0);
+	client_allocate(&client, V4L2_MEMORY_USERPTR, 0);
+	client_start(&client);
+	client_pass(&client, CLIENT_BUFFERS);
+	client_close(&client);
+}
+
 /* Every call after the one for the contrast should reach the driver as it was made. */
 static void every_method(void)
 {
@@ -284,6 +296,7 @@ int main(int argc, char **argv)
 		{ "early", early },
 		{ "threads", threads },
 		{ "descriptors", descriptors },
+		{ "own-buffers", own_buffers },
 		{ "every-method", every_method },
 	};
 

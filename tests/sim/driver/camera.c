@@ -22,6 +22,7 @@ struct camera *camera_create(const struct spec *spec, unsigned number)
 				     spec->height, 0);
 	camera->fps = spec->fps ? spec->fps : 30;
 	camera->random = spec->seed;
+	reset_rate(camera);
 	controls_reset(camera);
 	return camera;
 }

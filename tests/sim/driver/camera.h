@@ -89,6 +89,7 @@ struct camera {
 	struct layout layout;
 	uint32_t fps;
 	int32_t controls[CONTROLS];
+	int64_t controls_free; /* when the last slow control call ends */
 	struct handle *handles;
 	struct queue queue;
 	struct transfer transfer;
@@ -136,6 +137,15 @@ struct operation {
 extern const struct operation format_operations[];
 extern const struct operation buffer_operations[];
 extern const struct operation control_operations[];
+
+/* modes.c: the sizes of a format, and the rates of a size. A rate of 0 ends the list. */
+bool size_at(const struct camera *camera, uint32_t fourcc, uint32_t index,
+	     struct v4l2_frmsize_discrete *size);
+struct v4l2_frmsize_discrete nearest_size(const struct camera *camera, uint32_t fourcc,
+					  uint32_t width, uint32_t height);
+uint32_t rate_at(const struct camera *camera, const struct mode *mode, uint32_t index);
+uint32_t nearest_rate(const struct camera *camera, uint32_t fps);
+void reset_rate(struct camera *camera);
 
 /* controls.c */
 void controls_reset(struct camera *camera);

@@ -272,6 +272,22 @@ static int dequeue_event(struct handle *handle, void *arg)
 	return 0;
 }
 
+/* uvcvideo has one mutex for a camera's controls, and none of its other ioctls takes it. */
+int64_t handle_ioctl_end(struct handle *handle, uint32_t request)
+{
+	struct camera *camera = handle->camera;
+	const int64_t delay = camera->spec.control_delay * (SECOND / 1000);
+
+	if (!delay || request == VIDIOC_DQEVENT)
+		return 0;
+	if (request == VIDIOC_S_CTRL || request == VIDIOC_S_EXT_CTRLS)
+		camera->controls_free = GREATER(camera->controls_free, sys_now()) + delay;
+	for (const struct operation *entry = control_operations; entry->run; entry++)
+		if (entry->request == request)
+			return camera->controls_free;
+	return 0;
+}
+
 const struct operation control_operations[] = {
 	{ VIDIOC_QUERYCTRL, query_control, 0, 0 },
 	{ VIDIOC_QUERY_EXT_CTRL, query_extended, 0, 0 },

@@ -26,6 +26,12 @@ ssize_t handle_write(struct handle *handle, const void *data, size_t size);
 int handle_mmap(struct handle *handle, void **address, size_t length, int protection, int flags,
 		int64_t offset);
 
+/*
+ * When an ioctl that has just run would have returned, on the monotonic clock, or 0 for at once.
+ * Call it once for each, and sleep until then with no lock held.
+ */
+int64_t handle_ioctl_end(struct handle *handle, uint32_t request);
+
 /* As in the kernel, this may start a capture for read(). */
 unsigned handle_poll(struct handle *handle, unsigned events);
 

@@ -6,12 +6,6 @@
 
 #define KERNEL_6_1 0x060100
 
-static const struct v4l2_frmsize_discrete usual_sizes[] = {
-	{ 320, 180 },	{ 640, 360 },	{ 640, 480 },	{ 1280, 720 },
-	{ 1920, 1080 }, { 3840, 2160 }, { 7680, 4320 },
-};
-static const uint32_t usual_rates[] = { 5, 10, 15, 25, 30, 60 };
-
 static int query_capabilities(struct handle *handle, void *arg)
 {
 	static const uint32_t by_type[] = {
@@ -104,55 +98,6 @@ static int enumerate_formats(struct handle *handle, void *arg)
 	return 0;
 }
 
-/* The usual sizes, and then the described one unless it is among them. */
-static bool size_at(const struct camera *camera, uint32_t index, struct v4l2_frmsize_discrete *size)
-{
-	*size = (struct v4l2_frmsize_discrete){ camera->spec.width, camera->spec.height };
-	if (has(camera, IS_FIXED))
-		return index == 0;
-	for (size_t i = 0; i < COUNT_OF(usual_sizes); i++) {
-		if (i == index)
-			*size = usual_sizes[i];
-		if (index >= COUNT_OF(usual_sizes) && !memcmp(size, &usual_sizes[i], sizeof(*size)))
-			return false;
-	}
-	return index <= COUNT_OF(usual_sizes);
-}
-
-static uint32_t rate_at(const struct camera *camera, uint32_t index)
-{
-	if (index < COUNT_OF(usual_rates))
-		return usual_rates[index];
-	for (size_t i = 0; i < COUNT_OF(usual_rates); i++)
-		if (usual_rates[i] == camera->spec.fps)
-			return 0;
-	return index == COUNT_OF(usual_rates) ? camera->spec.fps : 0;
-}
-
-static uint64_t distance(uint64_t a, uint64_t b)
-{
-	return a > b ? a - b : b - a;
-}
-
-static struct v4l2_frmsize_discrete nearest_size(const struct camera *camera, uint32_t width,
-						 uint32_t height)
-{
-	struct v4l2_frmsize_discrete best = { GREATER(LESSER(width, camera->spec.max_side), 1),
-					      GREATER(LESSER(height, camera->spec.max_side), 1) };
-	struct v4l2_frmsize_discrete size;
-	uint64_t least = UINT64_MAX;
-
-	for (uint32_t i = 0; !has(camera, HAS_ANY_SIZE) && size_at(camera, i, &size); i++) {
-		const uint64_t error = distance(size.width, width) + distance(size.height, height);
-
-		if (error < least) {
-			least = error;
-			best = size;
-		}
-	}
-	return best;
-}
-
 static int enumerate_sizes(struct handle *handle, void *arg)
 {
 	const struct camera *camera = handle->camera;
@@ -168,21 +113,24 @@ static int enumerate_sizes(struct handle *handle, void *arg)
 		return entry->index ? -EINVAL : 0;
 	}
 	entry->type = V4L2_FRMSIZE_TYPE_DISCRETE;
-	return size_at(camera, entry->index, &entry->discrete) ? 0 : -EINVAL;
+	return size_at(camera, entry->pixel_format, entry->index, &entry->discrete) ? 0 : -EINVAL;
 }
 
 static int enumerate_intervals(struct handle *handle, void *arg)
 {
 	const struct camera *camera = handle->camera;
 	struct v4l2_frmivalenum *entry = arg;
-	const struct v4l2_frmsize_discrete size = nearest_size(camera, entry->width, entry->height);
+	const struct v4l2_frmsize_discrete size =
+		nearest_size(camera, entry->pixel_format, entry->width, entry->height);
+	const struct mode mode = { entry->pixel_format, entry->width, entry->height, 0 };
+	const uint32_t rate = rate_at(camera, &mode, entry->index);
 
 	if (!offers(camera, entry->pixel_format) || size.width != entry->width ||
-	    size.height != entry->height || !rate_at(camera, entry->index))
+	    size.height != entry->height || !rate)
 		return -EINVAL;
 	memset(&entry->type, 0, sizeof(*entry) - offsetof(struct v4l2_frmivalenum, type));
 	entry->type = V4L2_FRMIVAL_TYPE_DISCRETE;
-	entry->discrete = (struct v4l2_fract){ 1, rate_at(camera, entry->index) };
+	entry->discrete = (struct v4l2_fract){ 1, rate };
 	return 0;
 }
 
@@ -233,9 +181,10 @@ static int get_format(struct handle *handle, void *arg)
 static int negotiate(const struct camera *camera, struct v4l2_format *format, struct layout *layout)
 {
 	const struct v4l2_pix_format *wish = &format->fmt.pix;
-	const struct v4l2_frmsize_discrete size = nearest_size(camera, wish->width, wish->height);
 	const uint32_t fourcc =
 		offers(camera, wish->pixelformat) ? wish->pixelformat : camera->spec.fourccs[0];
+	const struct v4l2_frmsize_discrete size =
+		nearest_size(camera, fourcc, wish->width, wish->height);
 	const uint32_t stride = has(camera, IS_MULTI) ? format->fmt.pix_mp.plane_fmt[0].bytesperline
 						      : wish->bytesperline;
 
@@ -270,6 +219,7 @@ static int set_format(struct handle *handle, void *arg)
 	if (camera->queue.count || has(camera, IS_BUSY))
 		return -EBUSY;
 	camera->layout = layout;
+	reset_rate(camera);
 	return 0;
 }
 
@@ -298,12 +248,10 @@ static int set_parameters(struct handle *handle, void *arg)
 
 	if (parameters->type != camera->type)
 		return -EINVAL;
-	for (uint32_t i = 0; wish.numerator && wish.denominator && rate_at(camera, i); i++) {
-		const uint32_t rate = wish.denominator / wish.numerator;
-
-		if (distance(rate_at(camera, i), rate) < distance(camera->fps, rate))
-			camera->fps = rate_at(camera, i);
-	}
+	if (camera->spec.mode_count && camera->queue.streaming)
+		return -EBUSY;
+	if (wish.numerator && wish.denominator)
+		camera->fps = nearest_rate(camera, wish.denominator / wish.numerator);
 	return get_parameters(handle, arg);
 }
 

@@ -26,6 +26,10 @@ static const struct {
 	{ "mplane-out", "output:multi:mmap:userptr:dmabuf" },
 	{ "mpeg", "read:fmt=MPEG" },
 	{ "mjpeg", "mmap:userptr:dmabuf:fmt=MJPG:no-huffman" },
+	{ "webcam", "mmap:userptr:dmabuf:no-huffman:"
+		    "mode=YUYV/640x360/30:mode=YUYV/640x360/15:mode=YUYV/640x480/30:"
+		    "mode=YUYV/1280x720/5:mode=MJPG/640x360/30:mode=MJPG/640x480/30:"
+		    "mode=MJPG/1280x720/30:mode=MJPG/1280x720/15:mode=MJPG/1920x1080/30" },
 };
 
 static const struct {
@@ -82,6 +86,7 @@ static const struct {
 	{ "lie-every=", offsetof(struct spec, lie_every), 1, UINT32_MAX },
 	{ "faults=", offsetof(struct spec, faults), 0, 1 },
 	{ "max-side=", offsetof(struct spec, max_side), 1, MAX_SIDE },
+	{ "slow-controls=", offsetof(struct spec, control_delay), 0, 60000 },
 	{ "seed=", offsetof(struct spec, seed), 0, UINT32_MAX },
 };
 
@@ -130,7 +135,7 @@ static bool parse_size(struct spec *spec, const char *text)
 
 static bool parse_fourccs(struct spec *spec, const char *text)
 {
-	spec->fourcc_count = 0;
+	spec->fourcc_count = spec->mode_count = 0;
 	for (; strcspn(text, "+") == 4 && spec->fourcc_count < MAX_FOURCCS; text += 5) {
 		const uint32_t fourcc = v4l2_fourcc(text[0], text[1], text[2], text[3]);
 
@@ -141,6 +146,36 @@ static bool parse_fourccs(struct spec *spec, const char *text)
 			return true;
 	}
 	return false;
+}
+
+static void offer(struct spec *spec, uint32_t fourcc)
+{
+	for (uint32_t i = 0; i < spec->fourcc_count; i++)
+		if (spec->fourccs[i] == fourcc)
+			return;
+	spec->fourccs[spec->fourcc_count++] = fourcc;
+}
+
+static bool parse_mode(struct spec *spec, const char *text)
+{
+	struct mode mode = { 0 };
+
+	if (strcspn(text, "/") != 4 || !text[4] || spec->mode_count == MAX_MODES)
+		return false;
+	mode.fourcc = v4l2_fourcc(text[0], text[1], text[2], text[3]);
+	text += 5;
+	if (!pixel_format_find(mode.fourcc) || !parse_number(text, 'x', 1, MAX_SIDE, &mode.width) ||
+	    !parse_number(strchr(text, 'x') + 1, '/', 1, MAX_SIDE, &mode.height) ||
+	    !parse_number(strchr(text, '/') + 1, '\0', 1, 100000, &mode.fps))
+		return false;
+	if (!spec->mode_count) {
+		spec->fourcc_count = 0;
+		spec->width = mode.width;
+		spec->height = mode.height;
+	}
+	spec->modes[spec->mode_count++] = mode;
+	offer(spec, mode.fourcc);
+	return true;
 }
 
 static bool parse_words(struct spec *spec, const char *text, size_t length);
@@ -167,6 +202,8 @@ static bool parse_word(struct spec *spec, const char *word)
 						value) < texts[i].size;
 	if (after(word, "size="))
 		return parse_size(spec, after(word, "size="));
+	if (after(word, "mode="))
+		return parse_mode(spec, after(word, "mode="));
 	return after(word, "fmt=") && parse_fourccs(spec, after(word, "fmt="));
 }
 

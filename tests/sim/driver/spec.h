@@ -8,6 +8,7 @@ enum {
 	MAX_DEVICES = 64,
 	MAX_BUFFERS = 128,
 	MAX_FOURCCS = 48,
+	MAX_MODES = 16,
 	MAX_SIDE = 8192,
 	MAX_PATH = 256,
 };
@@ -50,6 +51,13 @@ enum trait {
 	HAS_EVERY_METHOD = HAS_STREAMING | HAS_READWRITE,
 };
 
+struct mode {
+	uint32_t fourcc;
+	uint32_t width;
+	uint32_t height;
+	uint32_t fps;
+};
+
 struct spec {
 	uint32_t traits;
 	uint32_t width;
@@ -65,8 +73,11 @@ struct spec {
 	uint32_t lie_every;
 	uint32_t seed;
 	uint32_t faults;
+	uint32_t control_delay; /* in milliseconds */
 	uint32_t fourcc_count;
 	uint32_t fourccs[MAX_FOURCCS];
+	uint32_t mode_count;
+	struct mode modes[MAX_MODES];
 	char card[32];
 	char sink[MAX_PATH];
 	char log[MAX_PATH];

@@ -2,6 +2,8 @@
 
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -116,6 +118,23 @@ int64_t sys_now(void)
 
 	clock_gettime(CLOCK_MONOTONIC, &now);
 	return now.tv_sec * SECOND + now.tv_nsec;
+}
+
+void sys_sleep_until(int64_t time)
+{
+	const struct timespec end = { .tv_sec = (time_t)(time / SECOND),
+				      .tv_nsec = (long)(time % SECOND) };
+	sigset_t all;
+	sigset_t signals;
+	int cancel_state;
+
+	sigfillset(&all);
+	pthread_sigmask(SIG_BLOCK, &all, &signals);
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+	while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &end, NULL) == EINTR)
+		;
+	pthread_setcancelstate(cancel_state, NULL);
+	pthread_sigmask(SIG_SETMASK, &signals, NULL);
 }
 
 size_t sys_whole_pages(size_t size)

@@ -39,6 +39,7 @@ void sys_unmap(void *address, size_t length);
 void sys_close(int fd);
 
 int64_t sys_now(void);
+void sys_sleep_until(int64_t time); /* as a driver does: signals wait until it is over */
 size_t sys_whole_pages(size_t size);
 
 /* Whether the kernel could reach this memory of the program's. */

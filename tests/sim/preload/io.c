@@ -105,8 +105,11 @@ static long perform(struct identity identity, int fd, const struct call *call)
 	files_lock();
 	const struct file *file = file_find(identity, fd);
 	long result = file ? first_attempt(file, call) : -ENODEV;
+	const int64_t end = file ? handle_ioctl_end(file->handle, call->request) : 0;
 
 	files_unlock();
+	if (end)
+		sys_sleep_until(end);
 	if (call->event && result == call->not_yet && !(file_flags(fd) & O_NONBLOCK))
 		result = block(identity, fd, call);
 	errno = saved;

@@ -16,12 +16,22 @@ static uint32_t stated_or(uint32_t value, uint32_t otherwise)
 	return value > 0 && value < UINT8_MAX ? value : otherwise;
 }
 
+/* YUV of 720p or more that says nothing of its colours is taken for HDTV, as players take it. */
+static uint32_t default_colorspace(const struct layout *from)
+{
+	const uint32_t height = from->height * (from->field == V4L2_FIELD_ALTERNATE ? 2 : 1);
+	const bool is_hdtv = GREATER(from->width, height) >= 1280 &&
+			     LESSER(from->width, height) >= 720 &&
+			     model_of(from->fourcc) == MODEL_YUV && !format_is_jpeg(from->fourcc) &&
+			     !stated_or(from->colour.ycbcr_enc, 0);
+
+	return V4L2_MAP_COLORSPACE_DEFAULT(false, is_hdtv);
+}
+
 struct colorimetry colour_of_source(const struct layout *from)
 {
 	const struct colorimetry *stated = &from->colour;
-	/* A size does not tell a television signal from a webcam's, so neither kind is assumed. */
-	const uint32_t space =
-		stated_or(stated->colorspace, V4L2_MAP_COLORSPACE_DEFAULT(false, false));
+	const uint32_t space = stated_or(stated->colorspace, default_colorspace(from));
 	const uint32_t encoding = stated_or(stated->ycbcr_enc, V4L2_MAP_YCBCR_ENC_DEFAULT(space));
 	/* Grey counts as RGB here, as it does for the kernel's test pattern generator. */
 	const bool like_rgb = model_of(from->fourcc) != MODEL_YUV;

@@ -83,6 +83,35 @@ Test(choice, reported_colours)
 	}
 }
 
+Test(choice, unlabelled_hd_is_bt709)
+{
+	static const struct {
+		struct layout from;
+		uint32_t encoding;
+	} cases[] = {
+#define SIZED(name, across, down) .fourcc = F(name), .width = (across), .height = (down)
+		{ { SIZED(NV12, 1280, 720) }, V4L2_YCBCR_ENC_709 },
+		{ { SIZED(UYVY, 1080, 1920), .colour = { 255, 255 } }, V4L2_YCBCR_ENC_709 },
+		{ { SIZED(YUYV, 1920, 540), .field = V4L2_FIELD_ALTERNATE }, V4L2_YCBCR_ENC_709 },
+		{ { SIZED(NV12, 720, 576) }, V4L2_YCBCR_ENC_601 },
+		{ { SIZED(NV12, 1024, 768) }, V4L2_YCBCR_ENC_601 },
+		{ { SIZED(NV12, 1920, 1080), .colour = ONLY(SRGB) }, V4L2_YCBCR_ENC_601 },
+		{ { SIZED(NV12, 1920, 1080), .colour.ycbcr_enc = V4L2_YCBCR_ENC_601 },
+		  V4L2_YCBCR_ENC_601 },
+		{ { SIZED(MJPEG, 1920, 1080) }, V4L2_YCBCR_ENC_601 },
+		{ { SIZED(RGB24, 1920, 1080) }, V4L2_YCBCR_ENC_601 },
+	};
+
+	for (size_t i = 0; i < COUNT_OF(cases); i++) {
+		const struct colorimetry reported = pixels_colour(&cases[i].from, F(YUYV));
+		const bool hdtv = cases[i].encoding == V4L2_YCBCR_ENC_709;
+
+		cr_expect_eq(reported.ycbcr_enc, cases[i].encoding, "case %zu", i);
+		cr_expect_eq(reported.colorspace,
+			     hdtv ? V4L2_COLORSPACE_REC709 : V4L2_COLORSPACE_SRGB, "case %zu", i);
+	}
+}
+
 Test(choice, default_ranges, .init = need_libyuv)
 {
 	/* What a level of 235 in every sample becomes as grey. */

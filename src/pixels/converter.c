@@ -1,4 +1,5 @@
 /* Feeds a frame to the pipeline: whole, field by field, or strip by strip as it is decoded. */
+#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "pixels/colour.h"
@@ -15,7 +16,11 @@ struct converter {
 	const struct decoder_ops *jpeg;
 	struct decoder *decoder;
 	struct pipeline *pipeline;
+	struct converter *next_destroyed;
 };
+
+/* As in core/heap.h, they are freed at the next allocation: libjpeg's part takes its free(). */
+static struct converter *_Atomic destroyed;
 
 bool pixels_available(uint32_t from)
 {
@@ -48,8 +53,23 @@ static bool set_up(struct converter *converter)
 	return converter->decoder != NULL;
 }
 
+static void free_destroyed(void)
+{
+	for (struct converter *converter = atomic_exchange(&destroyed, NULL); converter;) {
+		struct converter *next = converter->next_destroyed;
+
+		if (converter->decoder)
+			converter->jpeg->destroy(converter->decoder);
+		pipeline_destroy(converter->pipeline);
+		free(converter);
+		converter = next;
+	}
+}
+
 struct converter *converter_create(const struct layout *from, const struct layout *to)
 {
+	free_destroyed();
+
 	struct converter *converter = can_convert(from, to) ? malloc(sizeof(*converter)) : NULL;
 
 	if (!converter)
@@ -70,10 +90,9 @@ void converter_destroy(struct converter *converter)
 {
 	if (!converter)
 		return;
-	if (converter->decoder)
-		converter->jpeg->destroy(converter->decoder);
-	pipeline_destroy(converter->pipeline);
-	free(converter);
+	converter->next_destroyed = destroyed;
+	while (!atomic_compare_exchange_weak(&destroyed, &converter->next_destroyed, converter))
+		;
 }
 
 /* The rows of 4:2:0 chroma alternate between the fields too, if there is one for each. */

@@ -4,6 +4,7 @@ int __sanitizer_install_malloc_and_free_hooks(void (*on_malloc)(const volatile v
 					      void (*on_free)(const volatile void *));
 
 static _Thread_local size_t taken;
+static _Thread_local size_t frees;
 
 static void count(const volatile void *memory, size_t size)
 {
@@ -11,9 +12,10 @@ static void count(const volatile void *memory, size_t size)
 	taken += size;
 }
 
-static void ignore(const volatile void *memory)
+static void count_free(const volatile void *memory)
 {
 	(void)memory;
+	frees++;
 }
 
 size_t heap_taken(void)
@@ -22,7 +24,15 @@ size_t heap_taken(void)
 	const size_t result = taken;
 
 	if (!installed)
-		installed = __sanitizer_install_malloc_and_free_hooks(count, ignore);
+		installed = __sanitizer_install_malloc_and_free_hooks(count, count_free);
 	taken = 0;
+	return result;
+}
+
+size_t heap_frees(void)
+{
+	const size_t result = frees;
+
+	frees = 0;
 	return result;
 }

@@ -7,4 +7,7 @@
 /* Bytes allocated since the last call, whether or not they have been freed. */
 size_t heap_taken(void);
 
+/* Calls of free() since the last call. heap_taken() starts the counting. */
+size_t heap_frees(void);
+
 #endif

@@ -5,7 +5,6 @@
 /* jconfig.h belongs to one architecture, so a cross compiler may find jpeglib.h without it. */
 #if defined(HAVE_JPEGLIB_H) && __has_include(<jconfig.h>)
 
-#include <pthread.h>
 #include <setjmp.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -38,7 +37,6 @@
 	X(read_header)                                                                             \
 	X(start_decompress)                                                                        \
 	X(read_raw_data)                                                                           \
-	X(finish_decompress)                                                                       \
 	X(abort)                                                                                   \
 	X(destroy)
 
@@ -49,6 +47,9 @@
 
 /* Many webcams leave a few bytes between the data and a marker. More are a sign of lost step. */
 #define MAX_STRAY_BYTES 64
+
+/* libjpeg reads up to 8 bytes ahead, and a picture's last few may look like its padding. */
+#define MAX_BYTES_INTO_PADDING 12
 
 struct huffman_tables {
 	JHUFF_TBL dc[STANDARD_TABLES];
@@ -63,6 +64,8 @@ struct decoder {
 	struct huffman_tables standard;
 	struct huffman_tables current;
 	const uint8_t *frame;
+	const uint8_t *frame_end;
+	bool exhausted; /* libjpeg has reached that end, and made up an end marker */
 	int width;
 	int height;
 	enum shape shape;
@@ -76,16 +79,8 @@ static struct libjpeg {
 	LIBJPEG_FUNCTIONS(MEMBER)
 } libjpeg;
 
-static bool loaded;
-
-static void load(void)
-{
 #define SYMBOL(name) { "jpeg_" #name, offsetof(struct libjpeg, name), true },
-	static const struct import imports[] = { LIBJPEG_FUNCTIONS(SYMBOL) };
-	static const char *const names[] = { LIBJPEG, NULL };
-
-	loaded = load_library(names, imports, COUNT_OF(imports), &libjpeg);
-}
+static const struct import imports[] = { LIBJPEG_FUNCTIONS(SYMBOL) };
 
 static _Noreturn void give_up(j_common_ptr common)
 {
@@ -94,26 +89,38 @@ static _Noreturn void give_up(j_common_ptr common)
 	longjmp(decoder->escape, 1);
 }
 
-/* Whether the bytes that libjpeg has just skipped are a few strays, and then only zeros. */
-static bool skipped_padding(const struct decoder *decoder)
+/* The start of the run of equal bytes that ends at `end`. */
+static const uint8_t *padding_before(const struct decoder *decoder, const uint8_t *end)
 {
-	const uint8_t *end = decoder->jpeg.src->next_input_byte;
-	const ptrdiff_t skipped = LESSER(decoder->errors.msg_parm.i[0], end - decoder->frame);
+	const uint8_t *start = end;
 
-	for (ptrdiff_t i = 1; i <= skipped - MAX_STRAY_BYTES; i++)
-		if (end[-i] != 0)
-			return false;
-	return true;
+	while (start > decoder->frame && start[-1] == end[-1])
+		start--;
+	return start;
+}
+
+/* Whether the `count` bytes before `end` are a few strays, and then only padding. */
+static bool may_skip(const struct decoder *decoder, const uint8_t *end, ptrdiff_t count)
+{
+	return count - (end - padding_before(decoder, end)) <= MAX_STRAY_BYTES;
 }
 
 /* libjpeg only warns of corrupt or missing data, and makes up the rest of the picture. */
 static void judge_message(j_common_ptr common, int trace_level)
 {
+	struct decoder *decoder = common->client_data;
+	const struct jpeg_decompress_struct *jpeg = &decoder->jpeg;
 	const int code = common->err->msg_code;
-	const bool harmless =
-		trace_level >= 0 || code == JWRN_JFIF_MAJOR || code == JWRN_NOT_SEQUENTIAL ||
-		(code == JWRN_EXTRANEOUS_DATA && skipped_padding(common->client_data));
+	bool harmless = trace_level >= 0 || code == JWRN_JFIF_MAJOR || code == JWRN_NOT_SEQUENTIAL;
 
+	if (code == JWRN_JPEG_EOF) {
+		/* If pixels are missing too, the Huffman decoder gives a warning of its own. */
+		harmless = jpeg->input_scan_number > 0 && !jpeg->arith_code;
+		decoder->exhausted = true;
+	} else if (code == JWRN_EXTRANEOUS_DATA) {
+		harmless = decoder->exhausted || may_skip(decoder, jpeg->src->next_input_byte,
+							  common->err->msg_parm.i[0]);
+	}
 	if (!harmless)
 		give_up(common);
 }
@@ -240,6 +247,8 @@ static bool decoder_start(struct decoder *decoder, const uint8_t *frame, size_t 
 	/* libjpeg would keep the last frame's, even damaged ones. */
 	decoder->current = decoder->standard;
 	decoder->frame = frame;
+	decoder->frame_end = frame + size;
+	decoder->exhausted = false;
 	libjpeg.mem_src(jpeg, frame, size);
 	if (libjpeg.read_header(jpeg, TRUE) != JPEG_HEADER_OK || !accept_header(decoder))
 		return false;
@@ -276,21 +285,54 @@ static bool decoder_read(struct decoder *decoder, struct view *strip)
 	return read_blocks(decoder, &blocks);
 }
 
+static bool has_every_scan(const struct jpeg_decompress_struct *jpeg)
+{
+	for (int i = 0; i < jpeg->num_components; i++) {
+		if (!jpeg->comp_info[i].quant_table)
+			return false;
+		for (int k = 0; jpeg->progressive_mode && k < DCTSIZE2; k++)
+			if (jpeg->coef_bits[i][k] != 0)
+				return false;
+	}
+	return true;
+}
+
+static const uint8_t *next_marker(const uint8_t *at, const uint8_t *end)
+{
+	for (; end - at >= 2; at++)
+		if (at[0] == 0xff && at[1] != 0 && at[1] != 0xff)
+			return at;
+	return end;
+}
+
+/* Every pixel has been decoded. What is left over tells whether it was from the right bytes. */
 static bool decoder_finish(struct decoder *decoder)
 {
-	if (setjmp(decoder->escape))
-		return false;
-	return libjpeg.finish_decompress(&decoder->jpeg);
+	const struct jpeg_decompress_struct *jpeg = &decoder->jpeg;
+
+	if (decoder->exhausted)
+		return has_every_scan(jpeg);
+	/* The data ended at a marker. After several scans, libjpeg has read that too. */
+	if (jpeg->unread_marker || jpeg->input_scan_number > 1)
+		return true;
+
+	const uint8_t *next = jpeg->src->next_input_byte;
+	const uint8_t *end = next_marker(next, decoder->frame_end);
+
+	if (end < decoder->frame_end && end[1] == JPEG_EOI)
+		return may_skip(decoder, end, end - next);
+	/* Padding after a picture that is cut short decodes as well as any other bytes. */
+	return next == end || next - padding_before(decoder, end) <= MAX_BYTES_INTO_PADDING;
 }
 
 const struct decoder_ops *decoder_load(void)
 {
 	static const struct decoder_ops ops = { decoder_create, decoder_destroy, decoder_start,
 						decoder_read, decoder_finish };
-	static pthread_once_t once = PTHREAD_ONCE_INIT;
+	static const char *const names[] = { LIBJPEG, NULL };
+	static struct library library = { names, imports, COUNT_OF(imports), .pointers = &libjpeg };
 
-	pthread_once(&once, load);
-	return loaded ? &ops : NULL;
+	return library_load(&library) ? &ops : NULL;
 }
 
 #else

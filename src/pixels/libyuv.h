@@ -21,12 +21,17 @@ typedef void plane_split(IN, OUT, OUT, int, int);
 typedef void plane_merge(IN, IN, OUT, int, int);
 typedef void plane_fill(OUT, int, int, uint32_t);
 typedef int plane_blend(IN, IN, OUT, int, int, int);
+typedef int cpu_probe(void);
 #undef IN
 #undef OUT
 typedef const struct YuvConstants yuv_constants;
 
-/* Enough to get from any source to any target. libyuv has had them all since 2021. */
+/*
+ * Enough to get from any source to any target. libyuv has had them all since 2021. The first is
+ * never called: every part of libyuv needs it, so it gives away any copy that a program exports.
+ */
 #define LIBYUV_REQUIRED(X)                                                                         \
+	X(cpu_probe, InitCpuFlags)                                                                 \
 	X(plane_copy, CopyPlane)                                                                   \
 	X(plane_copy, SwapUVPlane)                                                                 \
 	X(plane_split, SplitUVPlane)                                                               \
@@ -92,16 +97,18 @@ typedef const struct YuvConstants yuv_constants;
 	X(one_to_three, BGRAToI420)                                                                \
 	X(one_to_three, ABGRToI420)                                                                \
 	X(one_to_three, RGBAToI420)                                                                \
-	X(one_to_three, RGB24ToI420)                                                               \
-	X(one_to_three, RAWToI420)                                                                 \
 	X(one_to_one, RGB24ToJ400)                                                                 \
 	X(one_to_one, RAWToJ400)                                                                   \
 	X(one_to_one, RAWToRGB24)
+
+/* Without NEON these call malloc() each time, to take two steps through rows of their own. */
+#define LIBYUV_WITH_NEON(X) X(one_to_three, RGB24ToI420) X(one_to_three, RAWToI420)
 
 struct libyuv {
 #define MEMBER(type, name) type *name; /* NOLINT(bugprone-macro-parentheses) */
 	LIBYUV_REQUIRED(MEMBER)
 	LIBYUV_OPTIONAL(MEMBER)
+	LIBYUV_WITH_NEON(MEMBER)
 #undef MEMBER
 };
 

@@ -14,7 +14,7 @@ uint32_t pixels_target(size_t index);
  */
 int pixels_cost(uint32_t from, uint32_t to);
 
-/* Loads libyuv if need be. False if it is missing, or lacks what `from` needs. */
+/* False if a library that `from` needs is missing. The first call loads it: hold no lock. */
 bool pixels_available(uint32_t from);
 
 /* The colours of `from` once converted to `to`, as they must be reported. */
@@ -24,6 +24,8 @@ struct converter;
 
 /* Takes all the memory that it will need. Both layouts have one size. NULL on failure. */
 struct converter *converter_create(const struct layout *from, const struct layout *to);
+
+/* Safe in a signal handler. */
 void converter_destroy(struct converter *converter);
 
 /* False if the frame is damaged. The caller has checked that raw images are large enough. */

@@ -261,17 +261,99 @@ Test(jpeg, habits_of_encoders_are_no_damage)
 	stream_close(&stream);
 }
 
-Test(jpeg, every_truncation_is_damage)
+Test(jpeg, whole_pictures_need_no_end_marker)
 {
-	const struct recipe recipe = { 24, 20, .sampling = { { 2, 2 }, { 1, 1 } } };
-	const struct coded coded = encode(&recipe);
+	static const struct {
+		size_t size;
+		uint8_t value;
+	} tails[] = {
+		{ 0, 0 }, { 1, 0xff }, { 5, 0 }, { 3000, 0 }, { 3000, 0xff }, { 3000, 0x77 }
+	};
+	struct recipe recipes[] = { webcam, webcam, webcam, webcam };
+	struct stream stream;
+
+	recipes[1].restart_rows = 1;
+	recipes[2].own_tables = true;
+	recipes[3].progressive = true;
+	stream_open(&stream, &webcam, V4L2_PIX_FMT_YUV420);
+	for (size_t r = 0; r < COUNT_OF(recipes); r++) {
+		for (size_t t = 0; t < COUNT_OF(tails); t++) {
+			struct coded coded = encode(&recipes[r]);
+
+			splice(&coded, coded.size - 2, 2, tails[t].size, tails[t].value);
+			expect_picture(&stream, &recipes[r], coded);
+		}
+	}
+	stream_close(&stream);
+}
+
+Test(jpeg, markers_among_trailing_bytes_are_ignored)
+{
+	struct stream stream;
+	uint64_t seed = 1;
+
+	stream_open(&stream, &webcam, V4L2_PIX_FMT_YUV420);
+	for (size_t removed = 0; removed <= 2; removed += 2) {
+		struct coded coded = encode(&webcam);
+
+		splice(&coded, coded.size - removed, removed, 3000, 0);
+		for (size_t i = 1; i <= 3000; i++)
+			coded.bytes[coded.size - i] = random_below(&seed, 256);
+		expect_picture(&stream, &webcam, coded);
+	}
+	stream_close(&stream);
+}
+
+Test(jpeg, padding_does_not_stand_in_for_pixels)
+{
+	static const uint8_t values[] = { 0, 0x55, 0xff };
+	struct stream stream;
+
+	stream_open(&stream, &webcam, V4L2_PIX_FMT_YUV420);
+	for (size_t i = 0; i < COUNT_OF(values); i++) {
+		for (size_t lost = 300; lost < 10000; lost *= 3) {
+			struct coded coded = encode(&webcam);
+
+			splice(&coded, coded.size - lost, lost, 65536, values[i]);
+			expect_damage(&stream, coded, "a padded part of a picture");
+		}
+	}
+	stream_close(&stream);
+}
+
+/* An old program closes its device in a signal handler, which may have interrupted malloc(). */
+Test(jpeg, destroying_leaves_the_heap_alone_until_the_next_converter)
+{
+	const struct coded coded = encode(&webcam);
+	struct stream stream;
+
+	stream_open(&stream, &webcam, V4L2_PIX_FMT_YUYV);
+	expect_picture(&stream, &webcam, coded);
+	heap_frees();
+	stream_close(&stream);
+	cr_assert_eq(heap_frees(), 0);
+	heap_frees();
+	cr_assert_null(converter_create(&(struct layout){ 0 }, &(struct layout){ 0 }));
+	cr_assert_gt(heap_frees(), 0);
+}
+
+Test(jpeg, every_truncation_of_the_pixels_is_damage)
+{
+	struct recipe recipe = { 24, 20, .sampling = { { 2, 2 }, { 1, 1 } } };
 	struct stream stream;
 
 	stream_open(&stream, &recipe, V4L2_PIX_FMT_BGR24);
-	for (size_t size = 0; size < coded.size; size++)
-		if (decodes(&stream, &(struct coded){ coded.bytes, size }))
-			cr_assert_fail("%zu bytes of %lu passed", size, coded.size);
-	expect_picture(&stream, &recipe, coded);
+	for (int kind = 0; kind < 3; kind++) {
+		recipe.restart_rows = kind == 1;
+		recipe.progressive = kind == 2;
+
+		const struct coded coded = encode(&recipe);
+
+		for (size_t size = 0; size < coded.size - 2; size++)
+			if (decodes(&stream, &(struct coded){ coded.bytes, size }))
+				cr_assert_fail("%zu bytes of %lu passed", size, coded.size);
+		expect_picture(&stream, &recipe, coded);
+	}
 	stream_close(&stream);
 }
 

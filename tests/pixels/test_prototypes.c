@@ -12,7 +12,8 @@
  * because the compiler rejects a declaration that conflicts.
  */
 #define DECLARE(type, name) extern type name;
-LIBYUV_OPTIONAL(DECLARE) /* NOLINT(readability-redundant-declaration) */
+LIBYUV_OPTIONAL(DECLARE)  /* NOLINT(readability-redundant-declaration) */
+LIBYUV_WITH_NEON(DECLARE) /* NOLINT(readability-redundant-declaration) */
 
 Test(prototypes, match_the_headers)
 {

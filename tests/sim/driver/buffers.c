@@ -57,11 +57,14 @@ static int request_buffers(struct handle *handle, void *arg)
 	if (queue_is_foreign(handle) || camera->queue.streaming ||
 	    (has(camera, IS_OLD) && handle_is_mapped(handle)))
 		return -EBUSY;
+	handle->requested_buffers = true;
 	queue_free(camera);
 	result = request->count ? queue_allocate(camera, request->memory, request->count) : 0;
 	if (result < 0)
 		return result;
 	camera->queue.owner = result ? handle : NULL;
+	if (!result)
+		camera->claimant = NULL;
 	*request = (struct v4l2_requestbuffers){
 		.count = (uint32_t)result,
 		.type = request->type,
@@ -272,6 +275,9 @@ static int submit(struct handle *handle, struct v4l2_buffer *user, bool enqueue)
 		return -EIO;
 	if (buffer->state != BUFFER_DEQUEUED || (buffer->prepared && !enqueue))
 		return -EINVAL;
+	if (has_quirk(camera, QUIRK_MAP_FIRST) && user->memory == V4L2_MEMORY_MMAP &&
+	    !is_shared(camera, buffer))
+		return -EINVAL;
 	result = buffer->prepared ? 0 : prepare(camera, buffer, user);
 	if (result == 0 && enqueue)
 		result = queue_put(camera, buffer);
@@ -290,6 +296,20 @@ static int queue_buffer(struct handle *handle, void *arg)
 	return submit(handle, arg, true);
 }
 
+static void round_up(uint32_t *bytesused, uint32_t *length)
+{
+	*bytesused = (uint32_t)sys_whole_pages(*bytesused);
+	*length = (uint32_t)sys_whole_pages(*length);
+}
+
+static void round_sizes(const struct camera *camera, struct v4l2_buffer *user)
+{
+	if (!has(camera, IS_MULTI))
+		round_up(&user->bytesused, &user->length);
+	for (uint32_t p = 0; has(camera, IS_MULTI) && p < user->length; p++)
+		round_up(&user->m.planes[p].bytesused, &user->m.planes[p].length);
+}
+
 static int dequeue_buffer(struct handle *handle, void *arg)
 {
 	struct camera *camera = handle->camera;
@@ -304,7 +324,11 @@ static int dequeue_buffer(struct handle *handle, void *arg)
 	result = queue_get(camera, &buffer);
 	if (result)
 		return result;
+	if (has_quirk(camera, QUIRK_RING) && !has(camera, IS_OUTPUT) && !buffer->planes[0].mapped)
+		return -EINVAL;
 	describe(camera, buffer, arg);
+	if (has_quirk(camera, QUIRK_ROUNDED))
+		round_sizes(camera, arg);
 	buffer->failed = false;
 	return 0;
 }
@@ -350,7 +374,7 @@ const struct operation buffer_operations[] = {
 	{ VIDIOC_CREATE_BUFS, create_buffers, HAS_STREAMING, IS_OLD },
 	{ VIDIOC_QUERYBUF, query_buffer, HAS_STREAMING, 0 },
 	{ VIDIOC_PREPARE_BUF, prepare_buffer, HAS_STREAMING, IS_OLD },
-	{ VIDIOC_EXPBUF, export_buffer, HAS_MMAP, LACKS_EXPBUF },
+	{ VIDIOC_EXPBUF, export_buffer, HAS_MMAP, 0 },
 	{ VIDIOC_STREAMON, stream_on, HAS_STREAMING, 0 },
 	{ VIDIOC_STREAMOFF, stream_off, HAS_STREAMING, 0 },
 	{ 0 },

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-struct camera *camera_create(const struct spec *spec, unsigned number)
+static struct camera *create(const struct spec *spec, unsigned number)
 {
 	static const uint32_t types[2][2] = {
 		{ V4L2_BUF_TYPE_VIDEO_CAPTURE, V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE },
@@ -18,8 +18,9 @@ struct camera *camera_create(const struct spec *spec, unsigned number)
 	camera->spec = *spec;
 	camera->number = number;
 	camera->type = types[has(camera, IS_OUTPUT)][has(camera, IS_MULTI)];
-	camera->layout = layout_make(spec, pixel_format_find(spec->fourccs[0]), spec->width,
-				     spec->height, 0);
+	camera->layout =
+		layout_make(spec, pixel_format_find(spec->fourcc ? spec->fourcc : spec->fourccs[0]),
+			    spec->width, spec->height, 0);
 	camera->fps = spec->fps ? spec->fps : 30;
 	camera->random = spec->seed;
 	reset_rate(camera);
@@ -27,8 +28,26 @@ struct camera *camera_create(const struct spec *spec, unsigned number)
 	return camera;
 }
 
+struct camera *camera_create(const struct spec *spec, unsigned number)
+{
+	struct camera *camera = create(spec, number);
+	struct spec output = *spec;
+
+	if (!camera || !has(camera, IS_CODEC))
+		return camera;
+	output.traits |= IS_OUTPUT;
+	output.log[0] = '\0';
+	camera->output = create(&output, number);
+	if (camera->output)
+		return camera;
+	free(camera);
+	return NULL;
+}
+
 void camera_destroy(struct camera *camera)
 {
+	if (camera->output)
+		camera_destroy(camera->output);
 	queue_free(camera);
 	free(camera);
 }
@@ -49,6 +68,11 @@ int camera_open(struct camera *camera, struct handle **handle)
 	*handle = calloc(1, sizeof(**handle));
 	if (!*handle)
 		return -ENOMEM;
+	if (camera->output && camera_open(camera->output, &(*handle)->output)) {
+		free(*handle);
+		return -ENOMEM;
+	}
+	camera->selected = false;
 	(*handle)->camera = camera;
 	(*handle)->next = camera->handles;
 	camera->handles = *handle;
@@ -61,6 +85,10 @@ void handle_close(struct handle *handle)
 	struct camera *camera = handle->camera;
 	struct handle **link = &camera->handles;
 
+	if (handle->output)
+		handle_close(handle->output);
+	if (camera->claimant == handle)
+		camera->claimant = NULL;
 	if (camera->queue.owner == handle) {
 		sensor_catch_up(camera);
 		queue_free(camera);
@@ -97,6 +125,8 @@ int handle_ioctl(struct handle *handle, uint32_t request, void *arg)
 	const int result = ioctl_run(handle, request, arg);
 
 	sensor_catch_up(handle->camera);
+	if (handle->output)
+		sensor_catch_up(handle->output->camera);
 	return result;
 }
 
@@ -110,6 +140,8 @@ static ssize_t read_or_write(struct handle *handle, bool writing, void *data, si
 		return -ENODEV;
 	if (writing != has(camera, IS_OUTPUT))
 		return -EINVAL;
+	if (has_quirk(camera, QUIRK_ONE_METHOD) && handle->requested_buffers)
+		return -EBUSY;
 	const int error = lie_instead(camera);
 
 	return error ? error : transfer_run(handle, data, LESSER(size, camera->spec.chunk));
@@ -131,7 +163,7 @@ ssize_t handle_write(struct handle *handle, const void *data, size_t size)
 	return result;
 }
 
-static const struct plane *plane_at(const struct queue *queue, int64_t offset)
+static struct plane *plane_at(const struct queue *queue, int64_t offset)
 {
 	for (uint32_t i = 0; i < queue->count; i++)
 		for (uint32_t p = 0; p < queue->buffers[i]->plane_count; p++)
@@ -150,17 +182,20 @@ static int map(struct camera *camera, void **address, size_t length, int protect
 		return -EINVAL;
 	if (camera->transfer.active)
 		return -EBUSY;
-	const struct plane *plane = plane_at(&camera->queue, offset);
+	struct plane *plane = plane_at(&camera->queue, offset);
 
 	if (!plane || length > sys_whole_pages(plane->length))
 		return -EINVAL;
+	plane->mapped = true;
 	return plane_map(plane, address, length, protection, flags);
 }
 
 int handle_mmap(struct handle *handle, void **address, size_t length, int protection, int flags,
 		int64_t offset)
 {
-	const int result = map(handle->camera, address, length, protection, flags, offset);
+	const struct handle *side =
+		handle->output && offset < CODEC_CAPTURE_COOKIES ? handle->output : handle;
+	const int result = map(side->camera, address, length, protection, flags, offset);
 
 	log_call(handle->camera, "mmap", length, (uint64_t)offset, result);
 	return result;
@@ -199,7 +234,8 @@ unsigned handle_poll(struct handle *handle, unsigned events)
 	struct camera *camera = handle->camera;
 
 	if (events & data_events(camera) && has(camera, HAS_READWRITE) && !camera->queue.count &&
-	    !is_unplugged(camera) && !has(camera, IS_BUSY))
+	    !is_unplugged(camera) && !has(camera, IS_BUSY) &&
+	    !(has_quirk(camera, QUIRK_ONE_METHOD) && handle->requested_buffers))
 		transfer_begin(handle);
 	sensor_catch_up(camera);
 	return handle_peek(handle, events);

@@ -5,6 +5,8 @@
 #include "driver.h"
 #include "layout.h"
 
+#define CODEC_CAPTURE_COOKIES (UINT32_C(1) << 30) /* the output queue has those below */
+
 enum control {
 	CONTROL_BRIGHTNESS,
 	CONTROL_CONTRAST,
@@ -36,6 +38,7 @@ struct plane {
 	int dmabuf;	   /* the program's number for a DMABUF plane */
 	uint64_t imported; /* and its inode */
 	bool drawn;
+	bool mapped; /* at any time since the last REQBUFS */
 };
 
 struct buffer {
@@ -91,6 +94,9 @@ struct camera {
 	int32_t controls[CONTROLS];
 	int64_t controls_free; /* when the last slow control call ends */
 	struct handle *handles;
+	const struct handle *claimant; /* QUIRK_CLAIMS */
+	bool selected;		       /* QUIRK_UNSELECTED: an input, since the last open */
+	struct camera *output;	       /* a codec's other queue */
 	struct queue queue;
 	struct transfer transfer;
 	struct sensor sensor;
@@ -108,6 +114,8 @@ struct subscription {
 struct handle {
 	struct handle *next;
 	struct camera *camera;
+	struct handle *output; /* on a codec's other queue */
+	bool requested_buffers;
 	uint32_t event_sequence;
 	struct subscription subscriptions[CONTROLS];
 };
@@ -115,6 +123,11 @@ struct handle {
 static inline bool has(const struct camera *camera, uint32_t traits)
 {
 	return camera->spec.traits & traits;
+}
+
+static inline bool has_quirk(const struct camera *camera, enum quirk quirk)
+{
+	return camera->spec.quirks & quirk;
 }
 
 /* Whether a fault was injected. It strikes once. */
@@ -177,6 +190,9 @@ void sensor_catch_up(struct camera *camera);
 /* transfer.c */
 int transfer_begin(struct handle *handle);
 ssize_t transfer_run(struct handle *handle, void *data, size_t size);
+
+/* quirks.c: what a driver does before the ioctl itself. A positive result stands in for success. */
+int quirks_before(struct handle *handle, uint32_t request, void *arg);
 
 /* lies.c */
 uint32_t camera_random(struct camera *camera);

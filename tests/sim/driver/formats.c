@@ -15,12 +15,15 @@ static int query_capabilities(struct handle *handle, void *arg)
 		[V4L2_BUF_TYPE_VIDEO_OUTPUT_MPLANE] = V4L2_CAP_VIDEO_OUTPUT_MPLANE,
 	};
 	const struct camera *camera = handle->camera;
+	const uint32_t codec =
+		has(camera, IS_MULTI) ? V4L2_CAP_VIDEO_M2M_MPLANE : V4L2_CAP_VIDEO_M2M;
 	struct v4l2_capability *capability = arg;
 
 	*capability = (struct v4l2_capability){
 		.driver = "v4l2-sim",
 		.version = KERNEL_6_1,
-		.device_caps = by_type[camera->type] | V4L2_CAP_EXT_PIX_FORMAT |
+		.device_caps = (has(camera, IS_CODEC) ? codec : by_type[camera->type]) |
+			       V4L2_CAP_EXT_PIX_FORMAT |
 			       (has(camera, HAS_STREAMING) ? V4L2_CAP_STREAMING : 0) |
 			       (has(camera, HAS_READWRITE) ? V4L2_CAP_READWRITE : 0),
 	};
@@ -125,6 +128,12 @@ static int enumerate_intervals(struct handle *handle, void *arg)
 	const struct mode mode = { entry->pixel_format, entry->width, entry->height, 0 };
 	const uint32_t rate = rate_at(camera, &mode, entry->index);
 
+	if (has_quirk(camera, QUIRK_RATE_RANGE)) {
+		entry->type = V4L2_FRMIVAL_TYPE_CONTINUOUS;
+		entry->stepwise =
+			(struct v4l2_frmival_stepwise){ { 1, camera->fps }, { 1, 1 }, { 1, 1 } };
+		return entry->index ? -EINVAL : 0;
+	}
 	if (!offers(camera, entry->pixel_format) || size.width != entry->width ||
 	    size.height != entry->height || !rate)
 		return -EINVAL;
@@ -132,6 +141,14 @@ static int enumerate_intervals(struct handle *handle, void *arg)
 	entry->type = V4L2_FRMIVAL_TYPE_DISCRETE;
 	entry->discrete = (struct v4l2_fract){ 1, rate };
 	return 0;
+}
+
+static uint32_t reported_stride(const struct camera *camera, const struct layout *layout,
+				uint32_t plane)
+{
+	if (has_quirk(camera, QUIRK_WIDE_STRIDE) && layout->colour_planes > layout->memory_planes)
+		return layout->payload[0] / layout->height;
+	return layout->colour[plane].stride;
 }
 
 static void describe_format(const struct camera *camera, const struct layout *layout,
@@ -151,7 +168,7 @@ static void describe_format(const struct camera *camera, const struct layout *la
 	single->pixelformat = layout->format->fourcc;
 	single->field = V4L2_FIELD_NONE;
 	if (!has(camera, IS_MULTI)) {
-		single->bytesperline = layout->colour[0].stride;
+		single->bytesperline = reported_stride(camera, layout, 0);
 		single->sizeimage = layout_size(layout, 0);
 		single->colorspace =
 			layout->format->coding == CODING_JPEG ? V4L2_COLORSPACE_JPEG : space;
@@ -163,18 +180,31 @@ static void describe_format(const struct camera *camera, const struct layout *la
 	multi->quantization = range;
 	multi->num_planes = (uint8_t)layout->memory_planes;
 	for (uint32_t p = 0; p < layout->memory_planes; p++) {
-		multi->plane_fmt[p].bytesperline = layout->colour[p].stride;
+		multi->plane_fmt[p].bytesperline = reported_stride(camera, layout, p);
 		multi->plane_fmt[p].sizeimage = layout_size(layout, p);
 	}
 }
 
+/* The rest stays as the program sent it. */
+static void describe_size(const struct layout *layout, struct v4l2_format *format)
+{
+	format->fmt.pix.width = layout->width;
+	format->fmt.pix.height = layout->height;
+	format->fmt.pix.pixelformat = layout->format->fourcc;
+}
+
 static int get_format(struct handle *handle, void *arg)
 {
+	const struct camera *camera = handle->camera;
 	struct v4l2_format *format = arg;
 
-	if (format->type != handle->camera->type)
+	if (format->type != camera->type)
 		return -EINVAL;
-	describe_format(handle->camera, &handle->camera->layout, format);
+	describe_format(camera, &camera->layout, format);
+	if (has_quirk(camera, QUIRK_TERSE) && !has(camera, IS_MULTI))
+		format->fmt.pix.bytesperline = format->fmt.pix.sizeimage = 0;
+	else if (has_quirk(camera, QUIRK_TERSE) && !camera->queue.count)
+		memset(format->fmt.pix_mp.plane_fmt, 0, sizeof(format->fmt.pix_mp.plane_fmt));
 	return 0;
 }
 
@@ -191,21 +221,29 @@ static int negotiate(const struct camera *camera, struct v4l2_format *format, st
 	if (format->type != camera->type)
 		return -EINVAL;
 	*layout = camera->layout;
-	if (!has(camera, IS_FIXED))
+	if (!has(camera, IS_FIXED) && !has_quirk(camera, QUIRK_PICKY))
 		*layout = layout_make(&camera->spec, pixel_format_find(fourcc), size.width,
 				      size.height, stride);
-	else if (wish->pixelformat != layout->format->fourcc || wish->width != layout->width ||
-		 wish->height != layout->height)
+	else if (wish->pixelformat != layout->format->fourcc ||
+		 (has(camera, IS_FIXED) &&
+		  (wish->width != layout->width || wish->height != layout->height)))
 		return -EINVAL;
-	describe_format(camera, layout, format);
+	if (has_quirk(camera, QUIRK_TERSE))
+		describe_size(layout, format);
+	else
+		describe_format(camera, layout, format);
 	return 0;
 }
 
 static int try_format(struct handle *handle, void *arg)
 {
+	struct camera *camera = handle->camera;
 	struct layout layout;
+	const int result = negotiate(camera, arg, &layout);
 
-	return negotiate(handle->camera, arg, &layout);
+	if (!result && has_quirk(camera, QUIRK_TRY_SETS) && !camera->queue.count)
+		camera->layout = layout;
+	return result;
 }
 
 static int set_format(struct handle *handle, void *arg)
@@ -319,24 +357,24 @@ static int get_crop_limits(struct handle *handle, void *arg)
 
 const struct operation format_operations[] = {
 	{ VIDIOC_QUERYCAP, query_capabilities, 0, 0 },
-	{ VIDIOC_ENUMINPUT, enumerate_inputs, 0, IS_BARE | IS_OUTPUT },
-	{ VIDIOC_G_INPUT, get_connector, 0, IS_BARE | IS_OUTPUT },
-	{ VIDIOC_S_INPUT, set_connector, 0, IS_BARE | IS_OUTPUT },
-	{ VIDIOC_ENUMOUTPUT, enumerate_outputs, IS_OUTPUT, IS_BARE },
-	{ VIDIOC_G_OUTPUT, get_connector, IS_OUTPUT, IS_BARE },
-	{ VIDIOC_S_OUTPUT, set_connector, IS_OUTPUT, IS_BARE },
+	{ VIDIOC_ENUMINPUT, enumerate_inputs, 0, IS_OUTPUT | IS_CODEC },
+	{ VIDIOC_G_INPUT, get_connector, 0, IS_OUTPUT | IS_CODEC },
+	{ VIDIOC_S_INPUT, set_connector, 0, IS_OUTPUT | IS_CODEC },
+	{ VIDIOC_ENUMOUTPUT, enumerate_outputs, IS_OUTPUT, 0 },
+	{ VIDIOC_G_OUTPUT, get_connector, IS_OUTPUT, 0 },
+	{ VIDIOC_S_OUTPUT, set_connector, IS_OUTPUT, 0 },
 	{ VIDIOC_ENUM_FMT, enumerate_formats, 0, 0 },
-	{ VIDIOC_ENUM_FRAMESIZES, enumerate_sizes, 0, IS_BARE },
-	{ VIDIOC_ENUM_FRAMEINTERVALS, enumerate_intervals, 0, IS_BARE },
+	{ VIDIOC_ENUM_FRAMESIZES, enumerate_sizes, 0, 0 },
+	{ VIDIOC_ENUM_FRAMEINTERVALS, enumerate_intervals, 0, 0 },
 	{ VIDIOC_G_FMT, get_format, 0, 0 },
-	{ VIDIOC_TRY_FMT, try_format, 0, LACKS_TRY },
+	{ VIDIOC_TRY_FMT, try_format, 0, 0 },
 	{ VIDIOC_S_FMT, set_format, 0, 0 },
-	{ VIDIOC_G_PARM, get_parameters, 0, IS_BARE },
-	{ VIDIOC_S_PARM, set_parameters, 0, IS_BARE },
+	{ VIDIOC_G_PARM, get_parameters, 0, 0 },
+	{ VIDIOC_S_PARM, set_parameters, 0, 0 },
 	{ VIDIOC_G_DV_TIMINGS, get_timings, HAS_TIMINGS, 0 },
 	{ VIDIOC_QUERY_DV_TIMINGS, get_timings, HAS_TIMINGS, 0 },
-	{ VIDIOC_G_SELECTION, get_selection, 0, IS_BARE },
-	{ VIDIOC_G_CROP, get_crop, 0, IS_BARE },
-	{ VIDIOC_CROPCAP, get_crop_limits, 0, IS_BARE },
+	{ VIDIOC_G_SELECTION, get_selection, 0, 0 },
+	{ VIDIOC_G_CROP, get_crop, 0, 0 },
+	{ VIDIOC_CROPCAP, get_crop_limits, 0, 0 },
 	{ 0 },
 };

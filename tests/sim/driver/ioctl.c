@@ -14,7 +14,7 @@ static const struct operation *find_operation(const struct camera *camera, uint3
 	static const struct operation *const tables[] = { buffer_operations, format_operations,
 							  control_operations };
 
-	for (size_t i = 0; i < COUNT_OF(tables); i++)
+	for (size_t i = 0; i < COUNT_OF(tables) && !camera->spec.missing[_IOC_NR(request)]; i++)
 		for (const struct operation *entry = tables[i]; entry->run; entry++)
 			if (entry->request == request && !has(camera, entry->removed_by) &&
 			    (!entry->needs || has(camera, entry->needs)))
@@ -29,15 +29,46 @@ static bool takes_planes(uint32_t request, const union argument *arg)
 	       V4L2_TYPE_IS_MULTIPLANAR(arg->buffer.type) && arg->buffer.length;
 }
 
+/* A codec has two queues, and the buffer type says which is meant. */
+static struct handle *side_of(struct handle *handle, uint32_t request, const union argument *arg)
+{
+	static const struct {
+		uint32_t request;
+		size_t offset;
+	} types[] = {
+		{ VIDIOC_ENUM_FMT, offsetof(struct v4l2_fmtdesc, type) },
+		{ VIDIOC_G_FMT, offsetof(struct v4l2_format, type) },
+		{ VIDIOC_S_FMT, offsetof(struct v4l2_format, type) },
+		{ VIDIOC_TRY_FMT, offsetof(struct v4l2_format, type) },
+		{ VIDIOC_REQBUFS, offsetof(struct v4l2_requestbuffers, type) },
+		{ VIDIOC_CREATE_BUFS, offsetof(struct v4l2_create_buffers, format.type) },
+		{ VIDIOC_QUERYBUF, offsetof(struct v4l2_buffer, type) },
+		{ VIDIOC_PREPARE_BUF, offsetof(struct v4l2_buffer, type) },
+		{ VIDIOC_QBUF, offsetof(struct v4l2_buffer, type) },
+		{ VIDIOC_DQBUF, offsetof(struct v4l2_buffer, type) },
+		{ VIDIOC_EXPBUF, offsetof(struct v4l2_exportbuffer, type) },
+		{ VIDIOC_STREAMON, 0 },
+		{ VIDIOC_STREAMOFF, 0 },
+	};
+	uint32_t type = 0;
+
+	for (size_t i = 0; handle->output && i < COUNT_OF(types); i++)
+		if (types[i].request == request)
+			memcpy(&type, arg->bytes + types[i].offset, sizeof(type));
+	return V4L2_TYPE_IS_OUTPUT(type) ? handle->output : handle;
+}
+
 static int run(struct handle *handle, const struct operation *operation, void *arg)
 {
 	int result = lie_instead(handle->camera);
 
 	if (result == 0)
+		result = quirks_before(handle, operation->request, arg);
+	if (result == 0)
 		result = operation->run(handle, arg);
 	if (result == 0)
 		lie_about(handle->camera, operation->request, arg);
-	return result;
+	return LESSER(result, 0);
 }
 
 static int run_with_planes(struct handle *handle, const struct operation *operation,
@@ -79,6 +110,7 @@ static int run_copied(struct handle *handle, uint32_t request, void *user, uint3
 	if (handle->camera->spec.log[0])
 		*digest = log_digest(&arg, size);
 	time64_to_native(request, &arg);
+	handle = side_of(handle, native, &arg);
 
 	const int result = takes_planes(native, &arg)
 				   ? run_with_planes(handle, operation, &arg.buffer)

@@ -58,7 +58,7 @@ static uint32_t divide_up(uint32_t value, uint32_t divisor)
 	return (value + divisor - 1) / divisor;
 }
 
-static void add_colour_plane(struct layout *layout, uint32_t stride, uint32_t extra_rows)
+static void add_colour_plane(struct layout *layout, uint32_t stride, const struct spec *spec)
 {
 	const struct pixel_format *format = layout->format;
 	const uint32_t index = layout->colour_planes++;
@@ -69,11 +69,12 @@ static void add_colour_plane(struct layout *layout, uint32_t stride, uint32_t ex
 	plane->memory_plane = format->separate ? index : 0;
 	plane->start = layout->payload[plane->memory_plane];
 	plane->stride = index ? divide_up(stride, format->across) * bytes : stride;
+	plane->stride = divide_up(plane->stride, spec->row_alignment) * spec->row_alignment;
 	plane->group_width = strchr(format->samples[index], 'U') || index ? format->across : 1;
 	plane->groups = divide_up(layout->width, plane->group_width);
 	plane->rows = divide_up(layout->height, down);
 	layout->payload[plane->memory_plane] +=
-		plane->stride * divide_up(layout->height + extra_rows, down);
+		plane->stride * divide_up(layout->height + spec->extra_rows, down);
 	layout->memory_planes = plane->memory_plane + 1;
 }
 
@@ -97,9 +98,10 @@ struct layout layout_make(const struct spec *spec, const struct pixel_format *fo
 	const uint32_t group_width = format->samples[1] ? 1 : format->across;
 	const uint32_t tight = divide_up(width, group_width) * (uint32_t)strlen(format->samples[0]);
 
-	if (spec->row_padding || stride < tight || stride > tight + MAX_SIDE)
+	if (spec->row_padding || spec->quirks & (QUIRK_WIDE_STRIDE | QUIRK_TERSE) ||
+	    stride < tight || stride > tight + MAX_SIDE)
 		stride = tight + spec->row_padding;
 	while (layout.colour_planes < MAX_PLANES && format->samples[layout.colour_planes])
-		add_colour_plane(&layout, stride, spec->extra_rows);
+		add_colour_plane(&layout, stride, spec);
 	return layout;
 }

@@ -12,7 +12,7 @@ uint32_t camera_random(struct camera *camera)
 
 static bool lies_now(struct camera *camera, uint32_t lie)
 {
-	return has(camera, lie) && camera_random(camera) % camera->spec.lie_every == 0;
+	return camera->spec.lies & lie && camera_random(camera) % camera->spec.lie_every == 0;
 }
 
 static uint32_t told(struct camera *camera, uint32_t lie, uint32_t truth)

@@ -35,7 +35,7 @@ bool size_at(const struct camera *camera, uint32_t fourcc, uint32_t index,
 	if (camera->spec.mode_count)
 		return listed_size_at(&camera->spec, fourcc, index, size);
 	*size = (struct v4l2_frmsize_discrete){ camera->spec.width, camera->spec.height };
-	if (has(camera, IS_FIXED))
+	if (has(camera, IS_FIXED) || has_quirk(camera, QUIRK_PICKY))
 		return index == 0;
 	for (size_t i = 0; i < COUNT_OF(usual_sizes); i++) {
 		if (i == index)

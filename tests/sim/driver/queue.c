@@ -51,8 +51,10 @@ int queue_grow(struct camera *camera, uint32_t count, uint32_t planes, const uin
 
 	if (take_fault(camera, CONTROL_REQBUFS_ERROR))
 		return -EINVAL;
-	if (!before)
+	if (!before) {
 		queue->never_fed = !has(camera, IS_OUTPUT);
+		queue->next_cookie = camera->output ? CODEC_CAPTURE_COOKIES : 0;
+	}
 	while (queue->count < camera->spec.max_buffers &&
 	       (queue->count - before < count ||
 		queue->count < GREATER(camera->spec.min_buffers, 2)))
@@ -79,7 +81,6 @@ void queue_free(struct camera *camera)
 	while (queue->count)
 		buffer_free(queue->buffers[--queue->count], queue->memory);
 	queue->memory = 0;
-	queue->next_cookie = 0;
 	camera->transfer = (struct transfer){ 0 };
 }
 

@@ -26,16 +26,35 @@ static const struct {
 	{ "mplane-out", "output:multi:mmap:userptr:dmabuf" },
 	{ "mpeg", "read:fmt=MPEG" },
 	{ "mjpeg", "mmap:userptr:dmabuf:fmt=MJPG:no-huffman" },
-	{ "webcam", "mmap:userptr:dmabuf:no-huffman:"
+	{ "webcam", "mmap:userptr:dmabuf:no-huffman:claims:"
 		    "mode=YUYV/640x360/30:mode=YUYV/640x360/15:mode=YUYV/640x480/30:"
 		    "mode=YUYV/1280x720/5:mode=MJPG/640x360/30:mode=MJPG/640x480/30:"
 		    "mode=MJPG/1280x720/30:mode=MJPG/1280x720/15:mode=MJPG/1920x1080/30" },
+	{ "bare", "no=ENUMINPUT+G_INPUT+S_INPUT+ENUMOUTPUT+G_OUTPUT+S_OUTPUT+G_PARM+S_PARM:"
+		  "no=ENUM_FRAMESIZES+ENUM_FRAMEINTERVALS+G_SELECTION+G_CROP+CROPCAP" },
+	{ "no-try", "no=TRY_FMT" },
+	{ "no-expbuf", "no=EXPBUF" },
+	{ "hdmirx", "multi:mmap:dmabuf:fmt=BGR3+NV24+NV16+NV12:picky:align=64:timings:"
+		    "no=G_INPUT+S_INPUT+G_PARM+S_PARM+ENUM_FRAMESIZES+ENUM_FRAMEINTERVALS:"
+		    "no=G_SELECTION+G_CROP+CROPCAP" },
+	{ "rkisp", "multi:mmap:dmabuf:fmt=UYVY+NV16+NV21+NV12+NM12:current=NV12:any-size:"
+		   "rate-range:no=G_INPUT+S_INPUT+G_PARM+S_PARM" },
+	{ "sun6i-csi", "mmap:dmabuf:fmt=YUYV+NV12+NV21+YU12+YV12+NV16+NV61+422P:any-size:"
+		       "wide-stride:no=G_PARM+S_PARM+ENUM_FRAMESIZES+ENUM_FRAMEINTERVALS" },
+	{ "sunxi-vfe",
+	  "mmap:dmabuf:fmt=NV12+YU12:old:one-open:terse:unselected:no=ENUM_FRAMEINTERVALS" },
+	{ "sunxi-vin", "sunxi-vfe:multi:wide-stride" },
+	{ "videobuf1", "read:mmap:userptr:fmt=YUYV:old:no-expbuf:map-first" },
+	{ "loopback-0.12", "read:mmap:fmt=YUYV:max=8:old:no-expbuf:ring" },
+	{ "loopback-0.15", "read:mmap:fmt=YUYV:max=8:old:no-expbuf:claims:one-method" },
 };
 
-static const struct {
+struct flag {
 	const char *name;
-	uint32_t traits;
-} traits[] = {
+	uint32_t value;
+};
+
+static const struct flag traits[] = {
 	{ "mmap", HAS_MMAP },
 	{ "userptr", HAS_USERPTR },
 	{ "dmabuf", HAS_DMABUF },
@@ -43,7 +62,7 @@ static const struct {
 	{ "write", HAS_READWRITE },
 	{ "multi", IS_MULTI },
 	{ "output", IS_OUTPUT },
-	{ "bare", IS_BARE },
+	{ "codec", IS_CODEC },
 	{ "fixed", IS_FIXED },
 	{ "one-open", IS_EXCLUSIVE },
 	{ "busy", IS_BUSY },
@@ -58,16 +77,45 @@ static const struct {
 	{ "stamp", HAS_STAMP },
 	{ "dma", HAS_DMA },
 	{ "vary-offset", HAS_VARYING_OFFSET },
-	{ "no-try", LACKS_TRY },
 	{ "no-huffman", LACKS_HUFFMAN },
-	{ "no-expbuf", LACKS_EXPBUF },
-	{ "lie=bytesused", LIES_BYTESUSED },
-	{ "lie=offset", LIES_OFFSET },
-	{ "lie=index", LIES_INDEX },
-	{ "lie=length", LIES_LENGTH },
-	{ "lie=format", LIES_FORMAT },
-	{ "lie=count", LIES_COUNT },
-	{ "lie=errno", LIES_ERRNO },
+	{ NULL, 0 },
+};
+
+static const struct flag quirks[] = {
+	{ "picky", QUIRK_PICKY },	    { "wide-stride", QUIRK_WIDE_STRIDE },
+	{ "terse", QUIRK_TERSE },	    { "rounded", QUIRK_ROUNDED },
+	{ "rate-range", QUIRK_RATE_RANGE }, { "try-sets", QUIRK_TRY_SETS },
+	{ "map-first", QUIRK_MAP_FIRST },   { "ring", QUIRK_RING },
+	{ "claims", QUIRK_CLAIMS },	    { "one-method", QUIRK_ONE_METHOD },
+	{ "unselected", QUIRK_UNSELECTED }, { NULL, 0 },
+};
+
+static const struct flag lies[] = {
+	{ "lie=bytesused", LIES_BYTESUSED }, { "lie=offset", LIES_OFFSET },
+	{ "lie=index", LIES_INDEX },	     { "lie=length", LIES_LENGTH },
+	{ "lie=format", LIES_FORMAT },	     { "lie=count", LIES_COUNT },
+	{ "lie=errno", LIES_ERRNO },	     { NULL, 0 },
+};
+
+static const struct flag optional_ioctls[] = {
+	{ "ENUMINPUT", VIDIOC_ENUMINPUT },
+	{ "G_INPUT", VIDIOC_G_INPUT },
+	{ "S_INPUT", VIDIOC_S_INPUT },
+	{ "ENUMOUTPUT", VIDIOC_ENUMOUTPUT },
+	{ "G_OUTPUT", VIDIOC_G_OUTPUT },
+	{ "S_OUTPUT", VIDIOC_S_OUTPUT },
+	{ "G_PARM", VIDIOC_G_PARM },
+	{ "S_PARM", VIDIOC_S_PARM },
+	{ "ENUM_FRAMESIZES", VIDIOC_ENUM_FRAMESIZES },
+	{ "ENUM_FRAMEINTERVALS", VIDIOC_ENUM_FRAMEINTERVALS },
+	{ "TRY_FMT", VIDIOC_TRY_FMT },
+	{ "G_SELECTION", VIDIOC_G_SELECTION },
+	{ "G_CROP", VIDIOC_G_CROP },
+	{ "CROPCAP", VIDIOC_CROPCAP },
+	{ "EXPBUF", VIDIOC_EXPBUF },
+	{ "CREATE_BUFS", VIDIOC_CREATE_BUFS },
+	{ "PREPARE_BUF", VIDIOC_PREPARE_BUF },
+	{ NULL, 0 },
 };
 
 static const struct {
@@ -79,6 +127,7 @@ static const struct {
 	{ "fps=", offsetof(struct spec, fps), 0, 100000 },
 	{ "chunk=", offsetof(struct spec, chunk), 1, INT32_MAX },
 	{ "pad=", offsetof(struct spec, row_padding), 0, MAX_SIDE },
+	{ "align=", offsetof(struct spec, row_alignment), 1, MAX_SIDE },
 	{ "pad-rows=", offsetof(struct spec, extra_rows), 0, MAX_SIDE },
 	{ "offset=", offsetof(struct spec, data_offset), 0, 1 << 20 },
 	{ "min=", offsetof(struct spec, min_buffers), 0, MAX_BUFFERS },
@@ -106,7 +155,7 @@ static const struct spec defaults = {
 	.max_side = MAX_SIDE,
 	.fps = 30,
 	.chunk = INT32_MAX,
-
+	.row_alignment = 1,
 	.max_buffers = 32,
 	.lie_every = 1,
 	.faults = 1,
@@ -178,20 +227,62 @@ static bool parse_mode(struct spec *spec, const char *text)
 	return true;
 }
 
+static uint32_t find_flag(const struct flag *flag, const char *name, size_t length)
+{
+	while (flag->name &&
+	       (strlen(flag->name) != length || strncmp(flag->name, name, length) != 0))
+		flag++;
+	return flag->value;
+}
+
+static bool parse_flag(const struct flag *flags, const char *word, uint32_t *into)
+{
+	const uint32_t value = find_flag(flags, word, strlen(word));
+
+	*into |= value;
+	return value;
+}
+
+static bool parse_missing(struct spec *spec, const char *text)
+{
+	for (;; text++) {
+		const size_t length = strcspn(text, "+");
+		const uint32_t request = find_flag(optional_ioctls, text, length);
+
+		if (!request)
+			return false;
+		spec->missing[_IOC_NR(request)] = true;
+		text += length;
+		if (!*text)
+			return true;
+	}
+}
+
+static bool parse_current(struct spec *spec, const char *text)
+{
+	spec->fourcc = strlen(text) == 4 ? v4l2_fourcc(text[0], text[1], text[2], text[3]) : 0;
+	return pixel_format_find(spec->fourcc);
+}
+
 static bool parse_words(struct spec *spec, const char *text, size_t length);
 
 static bool parse_word(struct spec *spec, const char *word)
 {
+	static const struct {
+		const char *prefix;
+		bool (*parse)(struct spec *spec, const char *text);
+	} parsers[] = {
+		{ "size=", parse_size },       { "mode=", parse_mode },	 { "fmt=", parse_fourccs },
+		{ "current=", parse_current }, { "no=", parse_missing },
+	};
 	const char *value;
 
 	for (size_t i = 0; i < COUNT_OF(presets); i++)
 		if (strcmp(word, presets[i].name) == 0)
 			return parse_words(spec, presets[i].words, strlen(presets[i].words));
-	for (size_t i = 0; i < COUNT_OF(traits); i++)
-		if (strcmp(word, traits[i].name) == 0) {
-			spec->traits |= traits[i].traits;
-			return true;
-		}
+	if (parse_flag(traits, word, &spec->traits) || parse_flag(quirks, word, &spec->quirks) ||
+	    parse_flag(lies, word, &spec->lies))
+		return true;
 	for (size_t i = 0; i < COUNT_OF(numbers); i++)
 		if ((value = after(word, numbers[i].prefix)) != NULL)
 			return parse_number(value, '\0', numbers[i].least, numbers[i].most,
@@ -200,11 +291,10 @@ static bool parse_word(struct spec *spec, const char *word)
 		if ((value = after(word, texts[i].prefix)) != NULL)
 			return (size_t)snprintf((char *)spec + texts[i].field, texts[i].size, "%s",
 						value) < texts[i].size;
-	if (after(word, "size="))
-		return parse_size(spec, after(word, "size="));
-	if (after(word, "mode="))
-		return parse_mode(spec, after(word, "mode="));
-	return after(word, "fmt=") && parse_fourccs(spec, after(word, "fmt="));
+	for (size_t i = 0; i < COUNT_OF(parsers); i++)
+		if ((value = after(word, parsers[i].prefix)) != NULL)
+			return parsers[i].parse(spec, value);
+	return false;
 }
 
 static bool complain(const char *problem, const char *text, size_t length)
@@ -237,6 +327,8 @@ static bool complete(struct spec *spec, const char *text, size_t length)
 	if (!(spec->traits & HAS_EVERY_METHOD))
 		spec->traits |= HAS_EVERY_METHOD;
 	spec->min_buffers = LESSER(spec->min_buffers, spec->max_buffers);
+	if (spec->fourcc && pixel_format_find(spec->fourcc)->separate && !multi)
+		return complain("that format needs the word multi", text, length);
 	for (uint32_t i = 0; i < spec->fourcc_count; i++)
 		if (pixel_format_find(spec->fourccs[i])->separate && !multi)
 			return complain("that format needs the word multi", text, length);

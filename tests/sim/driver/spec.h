@@ -21,7 +21,7 @@ enum trait {
 	HAS_READWRITE = 1 << 3,
 	IS_MULTI = 1 << 4,
 	IS_OUTPUT = 1 << 5,
-	IS_BARE = 1 << 6,
+	IS_CODEC = 1 << 6,
 	IS_FIXED = 1 << 7,
 	IS_EXCLUSIVE = 1 << 8,
 	IS_BUSY = 1 << 9,
@@ -36,19 +36,35 @@ enum trait {
 	HAS_STAMP = 1 << 18,
 	HAS_DMA = 1 << 19,
 	HAS_VARYING_OFFSET = 1 << 20,
-	LACKS_TRY = 1 << 21,
-	LACKS_HUFFMAN = 1 << 22,
-	LACKS_EXPBUF = 1 << 23,
-	LIES_BYTESUSED = 1 << 24,
-	LIES_OFFSET = 1 << 25,
-	LIES_INDEX = 1 << 26,
-	LIES_LENGTH = 1 << 27,
-	LIES_FORMAT = 1 << 28,
-	LIES_COUNT = 1 << 29,
-	LIES_ERRNO = 1 << 30,
+	LACKS_HUFFMAN = 1 << 21,
 
 	HAS_STREAMING = HAS_MMAP | HAS_USERPTR | HAS_DMABUF,
 	HAS_EVERY_METHOD = HAS_STREAMING | HAS_READWRITE,
+};
+
+/* Where a real driver departs from the specification, or from videobuf2. */
+enum quirk {
+	QUIRK_PICKY = 1 << 0,
+	QUIRK_WIDE_STRIDE = 1 << 1,
+	QUIRK_TERSE = 1 << 2,
+	QUIRK_ROUNDED = 1 << 3,
+	QUIRK_RATE_RANGE = 1 << 4,
+	QUIRK_TRY_SETS = 1 << 5,
+	QUIRK_MAP_FIRST = 1 << 6,
+	QUIRK_RING = 1 << 7,
+	QUIRK_CLAIMS = 1 << 8,
+	QUIRK_ONE_METHOD = 1 << 9,
+	QUIRK_UNSELECTED = 1 << 10,
+};
+
+enum lie {
+	LIES_BYTESUSED = 1 << 0,
+	LIES_OFFSET = 1 << 1,
+	LIES_INDEX = 1 << 2,
+	LIES_LENGTH = 1 << 3,
+	LIES_FORMAT = 1 << 4,
+	LIES_COUNT = 1 << 5,
+	LIES_ERRNO = 1 << 6,
 };
 
 struct mode {
@@ -60,12 +76,17 @@ struct mode {
 
 struct spec {
 	uint32_t traits;
+	uint32_t quirks;
+	uint32_t lies;
+	bool missing[256]; /* by an ioctl's number */
+	uint32_t fourcc;   /* the first current one */
 	uint32_t width;
 	uint32_t height;
 	uint32_t max_side;
 	uint32_t fps;
 	uint32_t chunk;
 	uint32_t row_padding;
+	uint32_t row_alignment;
 	uint32_t extra_rows;
 	uint32_t data_offset;
 	uint32_t min_buffers;

@@ -1,6 +1,9 @@
 # shellcheck shell=bash
 # Functions for scripts that run in the guest: . "$GUEST_LIB"
 
+# shellcheck source=tests/kernel/machine/devices.sh
+. "$SRCDIR/tests/kernel/machine/devices.sh"
+
 failures=0
 
 # The nodes on which every program and v4l2-compliance must work.
@@ -23,7 +26,18 @@ narrow() {
 
 # load_nodes [TABLE]: replaces all devices with fresh ones, from a table like ./nodes.
 load_nodes() {
-	"$SRCDIR/tests/kernel/machine/load-drivers" "$@"
+	"$SRCDIR/tests/kernel/machine/load-drivers" "$@" || echo "not ok - the devices are loaded"
+}
+
+# rows TABLE NAME...: prints those rows of ./nodes or ./field.
+rows() {
+	local IFS='|'
+	grep -E "^[^# ]+ +(${*:2}) " "$SRCDIR/tests/kernel/$1"
+}
+
+# load_field [NAME...]: replaces all devices with those of ./field, or with some of them.
+load_field() {
+	load_nodes <(rows field "${@:-[^ ]+}")
 }
 
 # set_rate NAME FPS: through the library, since v4l2-ctl 1.22 names the wrong type on a

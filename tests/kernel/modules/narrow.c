@@ -9,10 +9,19 @@
  *
  *   read | mmap | userptr | dmabuf   the I/O methods that remain (read includes write)
  *   fmt=FOURCC                       the only pixel format
+ *   size=WxH                         with fmt=, the only size
+ *   picky                            with fmt=, what Rockchip's HDMI input lists is listed, and any
+ *                                    format but that one is refused
+ *   alternate                        with fmt=, each buffer holds one field
  *   pad=N                            every plane's rows are padded by N bytes
  *   fixed                            S_FMT refuses any format but the current one
  *   no-try                           no TRY_FMT
  *   bare                             no input, standard, frame size or frame rate ioctls
+ *   no-select                        no G_INPUT or S_INPUT, though inputs are listed
+ *   no-parm                          no G_PARM or S_PARM
+ *   no-sizes                         no lists of frame sizes or rates
+ *   timings                          STREAMON gives EPIPE unless the source's DV timings are set
+ *   rounded                          DQBUF counts whole pages (single-planar)
  *   chunk=N                          read() returns at most N bytes
  *   single-open                      a second open() gets EBUSY
  *   refuse-userptr                   USERPTR is advertised, but no memory is good enough
@@ -22,16 +31,69 @@
 #include <linux/slab.h>
 #include <media/v4l2-dev.h>
 #include <media/v4l2-device.h>
+#include <media/v4l2-dv-timings.h>
 #include <media/v4l2-fh.h>
 #include <media/v4l2-ioctl.h>
 #include <media/videobuf2-v4l2.h>
 
 #define STREAMING_MODES (VB2_MMAP | VB2_USERPTR | VB2_DMABUF)
 
-struct limits {
-	u32 modes, fourcc, chunk, pad;
-	bool fixed, no_try, bare, single_open, refuse_userptr;
+enum trait {
+	FIXED = BIT(0),
+	PICKY = BIT(1),
+	ALTERNATE = BIT(2),
+	NO_TRY = BIT(3),
+	NO_INPUTS = BIT(4),
+	NO_SELECT = BIT(5),
+	NO_STANDARDS = BIT(6),
+	NO_PARM = BIT(7),
+	NO_SIZES = BIT(8),
+	TIMINGS = BIT(9),
+	ROUNDED = BIT(10),
+	SINGLE_OPEN = BIT(11),
+	REFUSE_USERPTR = BIT(12),
 };
+
+struct limits {
+	u32 modes, traits, fourcc, width, height, chunk, pad;
+};
+
+static const struct {
+	const char *word;
+	u32 modes, traits;
+} keywords[] = {
+	{ "read", .modes = VB2_READ | VB2_WRITE },
+	{ "mmap", .modes = VB2_MMAP },
+	{ "userptr", .modes = VB2_USERPTR },
+	{ "dmabuf", .modes = VB2_DMABUF },
+	{ "fixed", .traits = FIXED },
+	{ "picky", .traits = PICKY },
+	{ "alternate", .traits = ALTERNATE },
+	{ "no-try", .traits = NO_TRY },
+	{ "bare", .traits = NO_INPUTS | NO_SELECT | NO_STANDARDS | NO_PARM | NO_SIZES },
+	{ "no-select", .traits = NO_SELECT },
+	{ "no-parm", .traits = NO_PARM },
+	{ "no-sizes", .traits = NO_SIZES },
+	{ "timings", .traits = TIMINGS },
+	{ "rounded", .traits = ROUNDED },
+	{ "single-open", .traits = SINGLE_OPEN },
+	{ "refuse-userptr", .traits = REFUSE_USERPTR },
+};
+
+static const struct {
+	enum trait trait;
+	unsigned int cmds[4];
+} missing_cmds[] = {
+	{ NO_TRY, { VIDIOC_TRY_FMT } },
+	{ NO_INPUTS, { VIDIOC_ENUMINPUT } },
+	{ NO_SELECT, { VIDIOC_G_INPUT, VIDIOC_S_INPUT } },
+	{ NO_STANDARDS, { VIDIOC_ENUMSTD, VIDIOC_G_STD, VIDIOC_S_STD } },
+	{ NO_PARM, { VIDIOC_G_PARM, VIDIOC_S_PARM } },
+	{ NO_SIZES, { VIDIOC_ENUM_FRAMESIZES, VIDIOC_ENUM_FRAMEINTERVALS } },
+};
+
+static const u32 picky_formats[] = { V4L2_PIX_FMT_BGR24, V4L2_PIX_FMT_NV24, V4L2_PIX_FMT_NV16,
+				     V4L2_PIX_FMT_NV12 };
 
 /* The node as vivid made it. */
 struct original {
@@ -78,20 +140,54 @@ static int querycap(struct file *file, void *fh, struct v4l2_capability *cap)
 
 static int enum_fmt(struct file *file, void *fh, struct v4l2_fmtdesc *desc)
 {
-	if (desc->index)
+	const struct limits *limits = &of(file)->limits;
+	const u32 *formats = &limits->fourcc;
+	size_t count = 1;
+
+	if (limits->traits & PICKY) {
+		formats = picky_formats;
+		count = ARRAY_SIZE(picky_formats);
+	}
+	if (desc->index >= count)
 		return -EINVAL;
-	desc->pixelformat = of(file)->limits.fourcc;
+	desc->pixelformat = formats[desc->index];
 	return 0;
 }
 
 static int enum_sizes(struct file *file, void *fh, struct v4l2_frmsizeenum *size)
 {
-	if (size->pixel_format != of(file)->limits.fourcc)
+	const struct limits *limits = &of(file)->limits;
+
+	if (size->pixel_format != limits->fourcc)
 		return -EINVAL;
-	return of(file)->real.ops->vidioc_enum_framesizes(file, fh, size);
+	if (!limits->width)
+		return of(file)->real.ops->vidioc_enum_framesizes(file, fh, size);
+	size->type = V4L2_FRMSIZE_TYPE_DISCRETE;
+	size->discrete.width = limits->width;
+	size->discrete.height = limits->height;
+	return size->index ? -EINVAL : 0;
 }
 
-/* Size and pixel format lie at the same place in both APIs' structures. */
+/* Size, pixel format and field lie at the same place in both APIs' structures. */
+static void impose(const struct limits *limits, struct v4l2_pix_format *pix)
+{
+	if (limits->fourcc)
+		pix->pixelformat = limits->fourcc;
+	if (limits->width) {
+		pix->width = limits->width;
+		pix->height = limits->height;
+	}
+	if (limits->traits & ALTERNATE)
+		pix->field = V4L2_FIELD_ALTERNATE;
+}
+
+static bool is_refused(struct file *file, const struct v4l2_format *f)
+{
+	const struct limits *limits = &of(file)->limits;
+
+	return (limits->traits & PICKY) && f->fmt.pix.pixelformat != limits->fourcc;
+}
+
 static int constrain(struct file *file, void *fh, struct v4l2_format *f, format_op *apply)
 {
 	struct narrowed *n = of(file);
@@ -99,8 +195,7 @@ static int constrain(struct file *file, void *fh, struct v4l2_format *f, format_
 
 	if (!n->limits.fourcc && !n->limits.pad)
 		return apply(file, fh, f);
-	if (n->limits.fourcc)
-		f->fmt.pix.pixelformat = n->limits.fourcc;
+	impose(&n->limits, &f->fmt.pix);
 	if (!V4L2_TYPE_IS_MULTIPLANAR(f->type))
 		f->fmt.pix.bytesperline = 0;
 	else
@@ -128,12 +223,14 @@ static bool is_current(struct file *file, void *fh, const struct v4l2_format *f)
 
 static int try_fmt(struct file *file, void *fh, struct v4l2_format *f)
 {
+	if (is_refused(file, f))
+		return -EINVAL;
 	return constrain(file, fh, f, FORMAT_OP(of(file), try, f->type));
 }
 
 static int set_fmt(struct file *file, void *fh, struct v4l2_format *f)
 {
-	if (of(file)->limits.fixed && !is_current(file, fh, f))
+	if (is_refused(file, f) || ((of(file)->limits.traits & FIXED) && !is_current(file, fh, f)))
 		return -EINVAL;
 	return constrain(file, fh, f, FORMAT_OP(of(file), s, f->type));
 }
@@ -152,6 +249,29 @@ static int set_parm(struct file *file, void *fh, struct v4l2_streamparm *parm)
 	int ret = of(file)->real.ops->vidioc_s_parm(file, fh, parm);
 
 	parm->parm.capture.readbuffers = 0;
+	return ret;
+}
+
+/* As a receiver such as the tc358743 does, whose bridge checks the link's format. */
+static int streamon_in_sync(struct file *file, void *fh, enum v4l2_buf_type type)
+{
+	const struct v4l2_ioctl_ops *ops = of(file)->real.ops;
+	struct v4l2_dv_timings source = {}, receiver = {};
+	bool in_sync = !ops->vidioc_query_dv_timings(file, fh, &source) &&
+		       !ops->vidioc_g_dv_timings(file, fh, &receiver) &&
+		       v4l2_match_dv_timings(&source, &receiver, 0, false);
+
+	return in_sync ? ops->vidioc_streamon(file, fh, type) : -EPIPE;
+}
+
+static int dqbuf_pages(struct file *file, void *fh, struct v4l2_buffer *b)
+{
+	int ret = of(file)->real.ops->vidioc_dqbuf(file, fh, b);
+
+	if (!ret && !V4L2_TYPE_IS_MULTIPLANAR(b->type)) {
+		b->bytesused = round_up(b->bytesused, PAGE_SIZE);
+		b->length = round_up(b->length, PAGE_SIZE);
+	}
 	return ret;
 }
 
@@ -203,18 +323,6 @@ static const unsigned int streaming_cmds[] = { VIDIOC_REQBUFS,
 #endif
 					       0 };
 
-static const unsigned int optional_cmds[] = { VIDIOC_ENUMINPUT,
-					      VIDIOC_G_INPUT,
-					      VIDIOC_S_INPUT,
-					      VIDIOC_ENUMSTD,
-					      VIDIOC_G_STD,
-					      VIDIOC_S_STD,
-					      VIDIOC_G_PARM,
-					      VIDIOC_S_PARM,
-					      VIDIOC_ENUM_FRAMESIZES,
-					      VIDIOC_ENUM_FRAMEINTERVALS,
-					      0 };
-
 static void drop(struct video_device *vdev, unsigned int cmd)
 {
 	clear_bit(_IOC_NR(cmd), vdev->valid_ioctls);
@@ -226,35 +334,33 @@ static void drop_all(struct video_device *vdev, const unsigned int *cmds)
 		drop(vdev, *cmds);
 }
 
+static bool parse_word(const char *word, struct limits *limits)
+{
+	int i;
+
+	for (i = 0; i < ARRAY_SIZE(keywords); i++) {
+		if (!strcmp(word, keywords[i].word)) {
+			limits->modes |= keywords[i].modes;
+			limits->traits |= keywords[i].traits;
+			return true;
+		}
+	}
+	if (!strncmp(word, "fmt=", 4) && (strlen(word) == 7 || strlen(word) == 8)) {
+		limits->fourcc = v4l2_fourcc(word[4], word[5], word[6], word[7] ? word[7] : ' ');
+		return true;
+	}
+	return sscanf(word, "chunk=%u", &limits->chunk) == 1 ||
+	       sscanf(word, "pad=%u", &limits->pad) == 1 ||
+	       sscanf(word, "size=%ux%u", &limits->width, &limits->height) == 2;
+}
+
 static int parse(char *words, struct limits *limits)
 {
 	char *word;
 
-	while ((word = strsep(&words, ":"))) {
-		if (!strcmp(word, "read"))
-			limits->modes |= VB2_READ | VB2_WRITE;
-		else if (!strcmp(word, "mmap"))
-			limits->modes |= VB2_MMAP;
-		else if (!strcmp(word, "userptr"))
-			limits->modes |= VB2_USERPTR;
-		else if (!strcmp(word, "dmabuf"))
-			limits->modes |= VB2_DMABUF;
-		else if (!strcmp(word, "bare"))
-			limits->bare = true;
-		else if (!strcmp(word, "fixed"))
-			limits->fixed = true;
-		else if (!strcmp(word, "no-try"))
-			limits->no_try = true;
-		else if (!strcmp(word, "single-open"))
-			limits->single_open = true;
-		else if (!strcmp(word, "refuse-userptr"))
-			limits->refuse_userptr = true;
-		else if (!strncmp(word, "fmt=", 4) && strlen(word) == 8)
-			limits->fourcc = v4l2_fourcc(word[4], word[5], word[6], word[7]);
-		else if (sscanf(word, "chunk=%u", &limits->chunk) != 1 &&
-			 sscanf(word, "pad=%u", &limits->pad) != 1)
+	while ((word = strsep(&words, ":")))
+		if (!parse_word(word, limits))
 			return -EINVAL;
-	}
 	return limits->modes ? 0 : -EINVAL;
 }
 
@@ -324,8 +430,24 @@ static void limit_methods(struct video_device *vdev, struct narrowed *n)
 		vdev->queue->supports_requests = false;
 		vdev->v4l2_dev->mdev->ops = NULL;
 	}
-	if (n->limits.refuse_userptr)
+	if (n->limits.traits & REFUSE_USERPTR)
 		n->mem_ops.get_userptr = refuse_userptr;
+}
+
+static void add_traits(struct video_device *vdev, struct narrowed *n)
+{
+	u32 traits = n->limits.traits;
+	int i;
+
+	for (i = 0; i < ARRAY_SIZE(missing_cmds); i++)
+		if (traits & missing_cmds[i].trait)
+			drop_all(vdev, missing_cmds[i].cmds);
+	if (traits & SINGLE_OPEN)
+		n->fops.open = open_once;
+	if (traits & TIMINGS)
+		n->ops.vidioc_streamon = streamon_in_sync;
+	if (traits & ROUNDED)
+		n->ops.vidioc_dqbuf = dqbuf_pages;
 }
 
 static int limit_formats(struct file *file, struct narrowed *n)
@@ -356,13 +478,10 @@ static int narrow(struct file *file, const struct limits *limits)
 	n->limits = *limits;
 	restore(vdev, n);
 	limit_methods(vdev, n);
-	if (limits->bare)
-		drop_all(vdev, optional_cmds);
-	if (limits->no_try)
-		drop(vdev, VIDIOC_TRY_FMT);
-	if (limits->single_open)
-		n->fops.open = open_once;
-	return limits->fourcc || limits->pad || limits->fixed ? limit_formats(file, n) : 0;
+	add_traits(vdev, n);
+	if (limits->fourcc || limits->pad || (limits->traits & FIXED))
+		return limit_formats(file, n);
+	return 0;
 }
 
 static int set_node(const char *value, const struct kernel_param *param)

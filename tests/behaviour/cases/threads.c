@@ -209,6 +209,29 @@ TEST(four_threads_share_a_stream, EACH_MEMORY)
 		MUST(call_finish(&meddlers[i]));
 }
 
+static atomic_bool has_mapped;
+
+static int map_buffers(const struct stream *stream)
+{
+	struct stream copy = *stream;
+
+	stream_allocate(&copy, USUAL_BUFFERS);
+	atomic_store_explicit(&has_mapped, true, memory_order_relaxed);
+	return 0;
+}
+
+/* For ThreadSanitizer, to which a relaxed flag orders nothing. */
+TEST(numbers_used_for_mapping_go_to_another_thread, ANY)
+{
+	struct stream stream = stream_opened();
+	struct call call;
+
+	call_start(&call, map_buffers, &stream);
+	AWAIT(atomic_load_explicit(&has_mapped, memory_order_relaxed));
+	CHECK_EQ(dup(STDERR_FILENO), stream.fd + 1);
+	MUST(call_finish(&call));
+}
+
 static int restart_often(const struct stream *stream)
 {
 	for (int round = 0; round < ROUNDS; round++) {

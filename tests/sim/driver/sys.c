@@ -107,9 +107,13 @@ void sys_unmap(void *address, size_t length)
 	SYS_NEXT(int (*)(void *, size_t), "munmap")(address, length);
 }
 
+/* Through libc, as sys_map() goes: ThreadSanitizer must see that a number it saw used is free. */
 void sys_close(int fd)
 {
-	sys_call(SYS_close, fd, 0, 0, 0, 0, 0);
+	const int saved = errno;
+
+	SYS_NEXT(int (*)(int), "close")(fd);
+	errno = saved;
 }
 
 int64_t sys_now(void)

@@ -1,4 +1,6 @@
 /* The streaming ioctls. */
+#include <string.h>
+
 #include "core/node.h"
 #include "core/offer.h"
 #include "layers/stream/state.h"
@@ -176,11 +178,12 @@ static void stop(struct layer *layer)
 
 int stream_remove_buffers(struct layer *layer, uint32_t request, void *arg)
 {
-	const struct remove_buffers *asked = arg;
+	struct remove_buffers *asked = arg;
 	struct queue *queue = &self(layer)->queue;
 	int result = check_owner(layer);
 
 	(void)request;
+	memset(asked->reserved, 0, sizeof(asked->reserved));
 	if (!result)
 		result = queue_can_remove(queue, asked);
 	for (uint32_t i = 0; !result && i < asked->count; i++)

@@ -228,7 +228,12 @@ static int try_remove(const struct stream *stream, uint32_t index, uint32_t coun
 {
 	struct buffer_removal removal = { .index = index, .count = count, .type = stream->type };
 
-	return try_ioctl(stream, REMOVE_BUFFERS, &removal);
+	memset(removal.reserved, 0xff, sizeof(removal.reserved));
+	if (try_ioctl(stream, REMOVE_BUFFERS, &removal) < 0)
+		return -1;
+	for (size_t i = 0; i < COUNT_OF(removal.reserved); i++)
+		CHECK_EQ(removal.reserved[i], 0);
+	return 0;
 }
 
 TEST(remove_bufs_leaves_a_hole_that_create_bufs_fills, EACH_MEMORY)

@@ -2,18 +2,13 @@
 
 #include <fcntl.h>
 #include <pthread.h>
-#include <sched.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
 
 #include "core/next.h"
 
 #define FIRST_TABLE_SIZE 1024
-#define FCNTL_DUPFD_QUERY 1027
-#define KCMP_OPEN_FILE 0
 
 /* Well above the numbers that programs count on getting, without a huge table in the kernel. */
 #define FIRST_OWN_NUMBER 512
@@ -104,54 +99,28 @@ int descriptor_next(unsigned first, unsigned last)
 }
 
 /*
- * The signal for asynchronous I/O belongs to the open file, and means nothing to a video device or
- * a dma-buf, so change it through one descriptor and watch the other.
+ * Sandboxes kill a process that calls kcmp() or F_DUPFD_QUERY. O_APPEND belongs to the open file,
+ * and means nothing to a video device, so change it through one descriptor and watch the other.
  */
-static bool share_a_signal(int a, int b)
+bool same_open_file(int own, int other)
 {
-	const int original = next_fcntl(a, F_GETSIG, 0);
-	const int marker = original == SIGURG ? SIGWINCH : SIGURG;
-
-	if (original < 0 || next_fcntl(b, F_GETSIG, 0) != original)
-		return false;
-	next_fcntl(a, F_SETSIG, marker);
-	const bool same = next_fcntl(b, F_GETSIG, 0) == marker;
-	next_fcntl(a, F_SETSIG, original);
-	return same;
-}
-
-/* Linux 6.10 answers directly, and older ones do where kcmp() is built in and allowed. */
-static int ask_kernel(int a, int b)
-{
-	const int is_duplicate = or_errno(next_fcntl(a, FCNTL_DUPFD_QUERY, b));
-
-	if (is_duplicate >= 0 || is_duplicate == -EBADF)
-		return is_duplicate > 0;
-
-	const pid_t self = getpid();
-	const int order =
-		or_errno((int)next_syscall(SYS_kcmp, self, self, KCMP_OPEN_FILE, a, b, 0));
-
-	return order >= 0 || order == -EBADF ? order == 0 : order;
-}
-
-bool same_open_file(int a, int b)
-{
-	const int answer = ask_kernel(a, b);
 	struct stat status[2];
 
-	if (answer >= 0)
-		return answer;
-	if (fstat(a, &status[0]) || fstat(b, &status[1]) || status[0].st_dev != status[1].st_dev ||
-	    status[0].st_ino != status[1].st_ino)
+	if (fstat(other, &status[1]) || fstat(own, &status[0]) ||
+	    status[0].st_dev != status[1].st_dev || status[0].st_ino != status[1].st_ino)
 		return false;
-	/* Another process that shares the file may be asking the same at the same moment. */
-	for (int attempt = 0; attempt < 4; attempt++) {
-		if (share_a_signal(a, b))
-			return true;
-		sched_yield();
-	}
-	return false;
+
+	const int flags = next_fcntl(own, F_GETFL, 0);
+	const int kept = flags & (O_APPEND | O_NONBLOCK | O_NOATIME | O_ASYNC);
+
+	if (next_fcntl(other, F_GETFL, 0) != flags)
+		return false;
+	next_fcntl(own, F_SETFL, kept ^ O_APPEND);
+
+	const bool same = (next_fcntl(other, F_GETFL, 0) ^ flags) & O_APPEND;
+
+	next_fcntl(own, F_SETFL, kept);
+	return same;
 }
 
 static int duplicate_high(int fd)

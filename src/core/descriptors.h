@@ -60,7 +60,7 @@ int descriptor_next(unsigned first, unsigned last);
 	     (fd) = descriptor_next((unsigned)(fd) + 1, last))
 
 /* Whether both descriptors refer to one open file, as after dup(). */
-bool same_open_file(int a, int b);
+bool same_open_file(int own, int other);
 
 /* For fork, which must not catch the table half changed. */
 void descriptors_lock(void);

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
+#include "core/buffer.h"
 #include "core/futex.h"
 #include "core/heap.h"
 #include "core/node.h"
@@ -70,7 +71,9 @@ void device_shut_down(struct device *device)
 
 void device_destroy(struct device *device)
 {
+	lock_take(&device->lock);
 	device_shut_down(device);
+	lock_release(&device->lock);
 	while (device->top) {
 		struct layer *layer = device->top;
 
@@ -130,12 +133,17 @@ int device_reopen(const struct device *device, int flags)
 	return fd == -ENOENT ? open_if_same(device, device->name, flags) : fd;
 }
 
-short device_poll_driver(const struct device *device, const struct readiness *readiness)
+short device_poll_driver(struct device *device, const struct readiness *readiness)
 {
 	struct pollfd driver = { .fd = own_number(&device->file), .events = readiness->asked };
 
-	if (!readiness->spare_driver)
-		next_poll(&driver, 1, 0);
+	if (readiness->spare_driver)
+		return 0;
+
+	const struct lock_pause pause = lock_pause(&device->lock, true);
+
+	next_poll(&driver, 1, 0);
+	lock_resume(&device->lock, pause);
 	return driver.revents;
 }
 
@@ -185,10 +193,11 @@ int device_sleep(struct device *device, enum direction direction, const void *qu
 	sleeper->queue = queue;
 	sleeper->thread = pthread_self();
 
-	struct visit *visit = device_step_out(device);
+	struct visit *visit = visit_current();
+	const struct lock_pause pause = device_step_out(device, visit);
 	const int result = futex(&sleeper->wakings, FUTEX_OPERATION_WAIT, seen, NULL, 0);
 
-	device_step_in(device, visit);
+	device_step_in(device, visit, pause);
 	if (is_me(sleeper))
 		sleeper->queue = NULL;
 	return result == -EINTR ? -EINTR : 0;
@@ -202,21 +211,43 @@ void device_abandon(struct device *device)
 	bells_abandon(device);
 }
 
-struct visit *device_step_out(struct device *device)
+enum lock_scope device_scope_of(const struct device *device, uint32_t request)
 {
-	struct visit *visit = visit_current();
-
-	if (!visit || visit->fd < 0)
-		return NULL;
-	lock_release(&device->lock);
-	visit_suspend(visit);
-	return visit;
+	if (buffer_request(request))
+		return LOCK_BUFFERS;
+	switch (request) {
+	case VIDIOC_EXPBUF:
+	case VIDIOC_DECODER_CMD:
+	case VIDIOC_ENCODER_CMD:
+		return LOCK_BUFFERS;
+	case VIDIOC_REQBUFS:
+	case VIDIOC_CREATE_BUFS:
+	case IOCTL_REMOVE_BUFS:
+	case VIDIOC_STREAMON:
+	case VIDIOC_STREAMOFF:
+		return LOCK_ALL;
+	default:
+		return layer_handles(device->top, request) ? LOCK_FORMAT : LOCK_STATE;
+	}
 }
 
-void device_step_in(struct device *device, struct visit *visit)
+struct lock_pause device_step_out(struct device *device, struct visit *visit)
 {
-	if (!visit)
+	const struct lock_pause pause = { .scope = device->lock.scope };
+
+	if (!visit || visit->fd < 0)
+		return lock_pause(&device->lock, true);
+	lock_release(&device->lock);
+	visit_suspend(visit);
+	return pause;
+}
+
+void device_step_in(struct device *device, struct visit *visit, struct lock_pause pause)
+{
+	if (!visit || visit->fd < 0) {
+		lock_resume(&device->lock, pause);
 		return;
+	}
 	visit_resume(visit);
-	lock_take(&device->lock);
+	lock_take_for(&device->lock, pause.scope);
 }

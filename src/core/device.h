@@ -61,7 +61,7 @@ bool device_nonblocking(const struct device *device);
 int device_reopen(const struct device *device, int flags);
 
 /* What the driver reports now for the events that the layers have left open. */
-short device_poll_driver(const struct device *device, const struct readiness *readiness);
+short device_poll_driver(struct device *device, const struct readiness *readiness);
 
 /* What poll() would report now, from `layer` downward. */
 short device_poll_now(struct layer *layer, short events);
@@ -81,8 +81,11 @@ int device_sleep(struct device *device, enum direction direction, const void *qu
 /* This thread ends, perhaps in the middle of a wait. */
 void device_abandon(struct device *device);
 
-/* Bracket a call that may sleep. A visit that names no descriptor keeps the lock. */
-struct visit *device_step_out(struct device *device);
-void device_step_in(struct device *device, struct visit *visit);
+/* The lock that a request needs. */
+enum lock_scope device_scope_of(const struct device *device, uint32_t request);
+
+/* Bracket a call that may sleep. A visit that names no descriptor keeps its hold on the queue. */
+struct lock_pause device_step_out(struct device *device, struct visit *visit);
+void device_step_in(struct device *device, struct visit *visit, struct lock_pause pause);
 
 #endif

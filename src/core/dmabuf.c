@@ -2,7 +2,9 @@
 
 #include <fcntl.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
 
+#include "core/descriptors.h"
 #include "core/memfd.h"
 #include "core/next.h"
 
@@ -62,6 +64,18 @@ int64_t dmabuf_size(int fd)
 	const off_t size = lseek(fd, 0, SEEK_END);
 
 	return size > 0 ? size : -EINVAL;
+}
+
+/* Before Linux 5.3, all dma-bufs share one inode, which has no size. */
+bool dmabuf_same(int own, int other)
+{
+	struct stat status[2];
+
+	if (fstat(own, &status[0]) || fstat(other, &status[1]))
+		return false;
+	if (!status[0].st_size)
+		return same_open_file(own, other);
+	return status[0].st_dev == status[1].st_dev && status[0].st_ino == status[1].st_ino;
 }
 
 void dmabuf_begin(int fd, bool write)

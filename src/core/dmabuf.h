@@ -7,6 +7,9 @@
 /* The size of the dma-buf, or -EINVAL if the descriptor is something else. */
 int64_t dmabuf_size(int fd);
 
+/* Whether both descriptors lead to one dma-buf. */
+bool dmabuf_same(int own, int other);
+
 /* Brackets the processor's access, so that caches are kept right. */
 void dmabuf_begin(int fd, bool write);
 void dmabuf_end(int fd, bool write);

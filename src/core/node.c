@@ -9,8 +9,8 @@
 #define VIDEO_MAJOR 81
 
 /*
- * Other processes learn of the owner from a lock on one far byte of the device. It belongs to the
- * open file, so it ends with the last close, however that happens.
+ * Other processes learn of the owner from a lock on one far byte of the device. It is a POSIX
+ * lock, since sandboxes kill a process that asks for one on the open file.
  */
 #define OWNER_BYTE ((off_t)0x76346c32 << 24)
 
@@ -84,7 +84,7 @@ static struct flock owner_lock(const struct device *device, int command, short t
 /* A program's own lock on the whole device covers the byte too. */
 static bool locked_by_other(const struct device *device)
 {
-	const struct flock found = owner_lock(device, F_OFD_GETLK, F_WRLCK);
+	const struct flock found = owner_lock(device, F_GETLK, F_WRLCK);
 
 	return found.l_type != F_UNLCK && found.l_len == 1;
 }
@@ -98,15 +98,21 @@ bool node_claimed_by_other(const struct device *device)
 	return locked_by_other(device);
 }
 
+void node_restore_lock(const struct device *device)
+{
+	if (atomic_load(&device->node->owner) == (uintptr_t)device)
+		owner_lock(device, F_SETLK, device->access_mode == O_WRONLY ? F_WRLCK : F_RDLCK);
+}
+
 int node_claim(struct device *device)
 {
 	uintptr_t owner = 0;
 
-	if (!atomic_compare_exchange_strong(&device->node->owner, &owner, (uintptr_t)device) &&
-	    owner != (uintptr_t)device)
-		return refuse(EBUSY, "another open file owns the queue");
-
-	owner_lock(device, F_OFD_SETLK, device->access_mode == O_WRONLY ? F_WRLCK : F_RDLCK);
+	if (!atomic_compare_exchange_strong(&device->node->owner, &owner, (uintptr_t)device))
+		return owner == (uintptr_t)device
+			       ? 0
+			       : refuse(EBUSY, "another open file owns the queue");
+	node_restore_lock(device);
 	if (!locked_by_other(device))
 		return 0;
 	node_release(device);
@@ -117,7 +123,6 @@ void node_release(struct device *device)
 {
 	uintptr_t owner = (uintptr_t)device;
 
-	/* After the last close here the file, and so the lock, may live on in another process. */
-	if (atomic_compare_exchange_strong(&device->node->owner, &owner, 0) && !device->closed)
-		owner_lock(device, F_OFD_SETLK, F_UNLCK);
+	if (atomic_compare_exchange_strong(&device->node->owner, &owner, 0))
+		owner_lock(device, F_SETLK, F_UNLCK);
 }

@@ -28,4 +28,7 @@ int node_claim(struct device *device);
 void node_release(struct device *device);
 bool node_claimed_by_other(const struct device *device);
 
+/* Closing any descriptor of the device drops the lock by which other processes see the owner. */
+void node_restore_lock(const struct device *device);
+
 #endif

@@ -6,18 +6,14 @@
 
 #include "core/next.h"
 
-/* A signal that was pending before the write is the program's own, and stays. */
-static void consume_signal(int error, const sigset_t *pending_before)
+static bool take_signal(int number)
 {
-	const int raised = error == EPIPE ? SIGPIPE : SIGXFSZ;
 	const struct timespec no_wait = { 0 };
 	sigset_t wanted;
 
-	if ((error != EPIPE && error != EFBIG) || sigismember(pending_before, raised))
-		return;
 	sigemptyset(&wanted);
-	sigaddset(&wanted, raised);
-	sigtimedwait(&wanted, NULL, &no_wait);
+	sigaddset(&wanted, number);
+	return sigtimedwait(&wanted, NULL, &no_wait) == number;
 }
 
 /* Polls first, since the descriptor may share its blocking mode with the program's stderr. */
@@ -39,25 +35,38 @@ static ssize_t write_when_ready(int fd, const void *data, size_t size, int patie
 	return -EAGAIN;
 }
 
-size_t output_write(int fd, const void *data, size_t size, int patience_ms)
+static size_t write_all(int fd, const void *data, size_t size, int patience_ms)
 {
-	sigset_t pending;
 	size_t done = 0;
 
-	sigpending(&pending);
 	while (done < size) {
 		const ssize_t written =
 			write_when_ready(fd, (const char *)data + done, size - done, patience_ms);
 
 		if (written <= 0) {
-			const int error = written ? (int)-written : EIO;
-
-			consume_signal(error, &pending);
-			errno = error;
+			errno = written ? (int)-written : EIO;
 			break;
 		}
 		done += (size_t)written;
 	}
+	return done;
+}
+
+/* The program's own signals are put aside meanwhile, since sandboxes forbid sigpending(). */
+size_t output_write(int fd, const void *data, size_t size, int patience_ms)
+{
+	const bool had_sigpipe = take_signal(SIGPIPE);
+	const bool had_sigxfsz = take_signal(SIGXFSZ);
+	const size_t done = write_all(fd, data, size, patience_ms);
+	const int error = errno;
+
+	if (done < size && (error == EPIPE || error == EFBIG))
+		take_signal(error == EPIPE ? SIGPIPE : SIGXFSZ);
+	if (had_sigpipe)
+		raise(SIGPIPE);
+	if (had_sigxfsz)
+		raise(SIGXFSZ);
+	errno = error;
 	return done;
 }
 

@@ -1,6 +1,12 @@
 #include "core/pump.h"
 
+#include <time.h>
+
+#include "core/clock.h"
 #include "core/futex.h"
+
+/* How long a thread that is told to stop may stay in read() or write(). */
+#define GRACE_NANOSECONDS 200000000L
 
 void pump_init(struct pump *pump, struct device *device, bool (*turn)(struct pump *pump))
 {
@@ -18,6 +24,12 @@ void pump_unlock(struct pump *pump)
 bool pump_lock(struct pump *pump)
 {
 	return lock_take_unless(&pump->device->lock, &pump->stopping);
+}
+
+void pump_allow_cancel(struct pump *pump, bool allowed)
+{
+	atomic_store(&pump->cancellable, allowed);
+	pthread_setcancelstate(allowed ? PTHREAD_CANCEL_ENABLE : PTHREAD_CANCEL_DISABLE, NULL);
 }
 
 bool pump_wait(struct pump *pump, struct pollfd *fds, nfds_t count, int timeout_ms, bool on_change)
@@ -49,16 +61,13 @@ static void *run(void *arg)
 	return NULL;
 }
 
+/* It inherits the visit's signal mask. A sandbox may need SIGSYS to serve a system call. */
 static int create_thread(struct pump *pump)
 {
-	sigset_t all;
-	sigset_t previous;
-
 	atomic_store(&pump->started, 0);
-	sigfillset(&all);
-	pthread_sigmask(SIG_SETMASK, &all, &previous);
+
 	const int error = pthread_create(&pump->thread, NULL, run, pump);
-	pthread_sigmask(SIG_SETMASK, &previous, NULL);
+
 	/* A thread that is starting may hold a runtime's locks, and a fork must not catch it so. */
 	while (!error && !atomic_load(&pump->started))
 		futex(&pump->started, FUTEX_OPERATION_WAIT, 0, NULL, 0);
@@ -70,6 +79,7 @@ static void put_away(struct pump *pump)
 	bell_return(pump->bell);
 	pump->bell = NULL;
 	pump->running = false;
+	atomic_store(&pump->cancellable, false);
 }
 
 int pump_start(struct pump *pump)
@@ -88,14 +98,36 @@ int pump_start(struct pump *pump)
 	return 0;
 }
 
+/* Nothing else ends a read() or write() in which a driver has stalled, and changes no handler. */
+static void join_or_cancel(struct pump *pump)
+{
+	struct timespec deadline;
+
+	do {
+		clock_gettime(CLOCK_REALTIME, &deadline);
+		deadline.tv_nsec += GRACE_NANOSECONDS;
+		deadline.tv_sec += deadline.tv_nsec / SECOND;
+		deadline.tv_nsec %= SECOND;
+		if (pthread_timedjoin_np(pump->thread, NULL, &deadline) != ETIMEDOUT)
+			return;
+	} while (!atomic_load(&pump->cancellable));
+	pthread_cancel(pump->thread);
+	pthread_join(pump->thread, NULL);
+}
+
 void pump_stop(struct pump *pump)
 {
+	struct lock *lock = &pump->device->lock;
+
 	if (!pump->running)
 		return;
-	atomic_store(&pump->stopping, true);
+	lock_interrupt(lock, &pump->stopping);
 	bell_ring(pump->bell);
-	lock_nudge(&pump->device->lock);
-	pthread_join(pump->thread, NULL);
+
+	const struct lock_pause pause = lock_pause(lock, true);
+
+	join_or_cancel(pump);
+	lock_resume(lock, pause);
 	put_away(pump);
 }
 

@@ -14,6 +14,7 @@ struct pump {
 	pthread_t thread;
 	atomic_uint started; /* a futex */
 	atomic_bool stopping;
+	atomic_bool cancellable;
 	bool running;
 	bool paused;
 	struct pump *next;
@@ -35,6 +36,9 @@ void pumps_forked(struct device *device);
 /* The rest is for a turn. After a false result the device is not locked, and the turn must end. */
 void pump_unlock(struct pump *pump);
 bool pump_lock(struct pump *pump);
+
+/* Brackets a read() or write() that may never return. The device is unlocked. */
+void pump_allow_cancel(struct pump *pump, bool allowed);
 
 /*
  * poll() with the device unlocked. The array has room for one more entry. With `on_change`,

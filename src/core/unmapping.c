@@ -47,5 +47,6 @@ void unmapping_end(void)
 
 void unmapping_forked(void)
 {
+	atomic_store(&copying, 0);
 	atomic_store(&unmapping, 0);
 }

@@ -20,7 +20,7 @@ void background_copy_end(void);
 void unmapping_begin(void);
 void unmapping_end(void);
 
-/* The threads that were unmapping stayed with the parent. */
+/* The threads that were copying or unmapping stayed with the parent. */
 void unmapping_forked(void);
 
 #endif

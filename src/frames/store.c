@@ -124,7 +124,7 @@ void store_unmap(struct store *store)
 
 int store_import(struct store *store, int fd, uintptr_t avoid)
 {
-	if (store->kind == STORE_DMABUF && same_open_file(own_number(&store->dmabuf), fd))
+	if (store->kind == STORE_DMABUF && dmabuf_same(own_number(&store->dmabuf), fd))
 		return 0;
 	store_release(store);
 

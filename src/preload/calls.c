@@ -18,6 +18,7 @@ struct call {
 	int fd;
 	bool may_reveal; /* the call shows that an unknown descriptor is worth a look */
 	bool cancellation_point;
+	enum lock_scope scope; /* for an ioctl, the request decides */
 	long (*make)(struct device *device, const struct call *call);
 	uint32_t request;
 	void *data;
@@ -39,7 +40,7 @@ static struct open_file *lock_if_still_open(int fd, bool trusted)
 
 	if (!file)
 		return NULL;
-	lock_take(&file->device.lock);
+	lock_take_for(&file->device.lock, LOCK_STATE);
 	if (file->reopening ? same_open_file(own_number(&file->device.file), fd)
 			    : trusted || still_leads_there(fd, &file->device))
 		return file;
@@ -75,12 +76,22 @@ static struct open_file *lock_file(const struct call *call)
 
 static long make_locked(struct open_file *file, const struct call *call)
 {
-	long result = file->reopening ? finish_renewal(file) : 0;
+	struct lock *lock = &file->device.lock;
+	enum lock_scope scope =
+		call->request ? device_scope_of(&file->device, call->request) : call->scope;
+
+	if (file->reopening)
+		scope = LOCK_ALL;
+	lock_release(lock);
+	lock_take_for(lock, scope);
+
+	long result = file->reopening && scope == LOCK_ALL ? finish_renewal(file) : 0;
 
 	if (!result)
 		result = call->make(&file->device, call);
-	watches_settle(file);
-	lock_release(&file->device.lock);
+	if (lock->scope != LOCK_STATE)
+		watches_settle(file);
+	lock_release(lock);
 	files_release(file);
 	return result;
 }
@@ -152,9 +163,12 @@ static long make_write(struct device *device, const struct call *call)
 
 bool call_read(int fd, void *data, size_t size, long *result)
 {
-	const struct call call = {
-		.fd = fd, .cancellation_point = true, .make = make_read, .data = data, .size = size
-	};
+	const struct call call = { .fd = fd,
+				   .cancellation_point = true,
+				   .scope = LOCK_ALL,
+				   .make = make_read,
+				   .data = data,
+				   .size = size };
 
 	return make_call(&call, result);
 }
@@ -163,6 +177,7 @@ bool call_write(int fd, const void *data, size_t size, long *result)
 {
 	const struct call call = { .fd = fd,
 				   .cancellation_point = true,
+				   .scope = LOCK_ALL,
 				   .make = make_write,
 				   .data = (void *)data,
 				   .size = size };
@@ -223,7 +238,9 @@ bool call_mmap(int fd, void *address, size_t length, int protection, int flags, 
 				   .protection = protection,
 				   .flags = flags,
 				   .offset = offset };
-	const struct call call = { .fd = fd, .make = make_mmap, .data = &map };
+	const struct call call = {
+		.fd = fd, .scope = LOCK_BUFFERS, .make = make_mmap, .data = &map
+	};
 	long result;
 
 	if (is_device(fd) && !(flags & MAP_ANONYMOUS) && make_call(&call, &result)) {

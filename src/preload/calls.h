@@ -31,7 +31,7 @@ static inline bool ioctl_may_be_ours(int fd, uint32_t request)
 	       request == FENCE_INFO_REQUEST;
 }
 
-/* During a visit: holds and locks the file of a known descriptor. NULL if it is that no more. */
+/* During a visit: holds a known descriptor's file, with LOCK_STATE. NULL if it is that no more. */
 struct open_file *lock_known_file(int fd);
 
 bool call_ioctl(int fd, uint32_t request, void *arg, long *result);

@@ -1,19 +1,11 @@
-/* Entry points that end descriptors. The call is made first, and the table then follows it. */
+/* Entry points that end descriptors. */
 #include <stdio.h>
 
 #include "preload/lifetime.h"
 
 INTERPOSE(int, close, int fd)
 {
-	if (!RARELY(is_tracked(fd)))
-		return REAL(close)(fd);
-	if (is_off_limits(fd))
-		return (int)as_libc(-EBADF);
-
-	const int result = REAL(close)(fd);
-
-	after_close(fd);
-	return result;
+	return RARELY(is_tracked(fd)) ? close_tracked(fd) : REAL(close)(fd);
 }
 
 /* The stream's descriptor if it is tracked, or else -1. */

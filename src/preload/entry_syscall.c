@@ -66,16 +66,7 @@ static long on_open(const struct syscall *call)
 
 static long on_close(const struct syscall *call)
 {
-	const bool tracked = is_tracked(descriptor(call));
-
-	if (tracked && is_off_limits(descriptor(call)))
-		return as_libc(-EBADF);
-
-	const long result = pass_on(call);
-
-	if (tracked)
-		after_close(descriptor(call));
-	return result;
+	return is_tracked(descriptor(call)) ? close_tracked(descriptor(call)) : pass_on(call);
 }
 
 static int close_piece(unsigned first, unsigned last, int flags)

@@ -18,8 +18,8 @@
 
 /*
  * The order of locks is: `structure`, a device, and then any one of the short ones, such as
- * `counts`. `structure` is held while files are made, ended or matched to descriptors; calls on a
- * device never take it.
+ * `counts`. `structure` is held while files are listed or matched to descriptors, and never
+ * while a driver is called.
  */
 static pthread_mutex_t structure = PTHREAD_MUTEX_INITIALIZER;
 static pthread_mutex_t counts = PTHREAD_MUTEX_INITIALIZER;
@@ -77,120 +77,141 @@ static void unlist(const struct open_file *file)
 	*link = file->next;
 }
 
+/* Closing any descriptor of a device drops the process's locks on it. */
+static void restore_locks(void)
+{
+	for (const struct open_file *file = files; file; file = file->next)
+		node_restore_lock(&file->device);
+}
+
 /*
- * A call that is asleep keeps the file open, as in the kernel. If only this thread has one, it was
- * interrupted by a signal whose handler closed the device, and may never return.
+ * Takes over `counts`, and releases it. A call that is asleep keeps the file open, as in the
+ * kernel. If only this thread has one, it was interrupted by a signal whose handler closed the
+ * device, and may never return.
  */
 static void end_if_unused(struct open_file *file)
 {
-	pthread_mutex_lock(&counts);
-	const bool closed = !file->descriptors && !held_by_others(file->holds);
-	const bool unused = closed && !held_by_me(file->holds);
+	const bool closed = !file->descriptors && !file->pinned && !held_by_others(file->holds);
 
-	if (unused)
-		unlist(file);
+	file->pinned |= closed;
 	pthread_mutex_unlock(&counts);
 	if (!closed)
 		return;
-
 	lock_take(&file->device.lock);
 	watches_drop_all(file);
 	device_shut_down(&file->device);
 	lock_release(&file->device.lock);
+
+	pthread_mutex_lock(&structure);
+	pthread_mutex_lock(&counts);
+	const bool unused = !held_by_me(file->holds) && !held_by_others(file->holds);
+
+	file->pinned = false;
+	if (unused)
+		unlist(file);
+	pthread_mutex_unlock(&counts);
 	if (unused) {
 		atomic_fetch_sub(&files_answering_waits, file->answers_waits);
 		device_destroy(&file->device);
 		holds_free(&file->holds);
 		heap_give_back(file);
 	}
+	restore_locks();
+	pthread_mutex_unlock(&structure);
 }
 
-static void unbind_descriptor(int fd, struct open_file *file)
+/* Takes over `structure`, and releases it. The file that `fd` led to so far may end. */
+static void rebind(int fd, enum descriptor_kind kind, struct open_file *file)
 {
-	const int64_t began = trace_clock();
+	struct open_file *old = descriptor_object(fd, DESCRIPTOR_DEVICE);
 
-	/* Under the device's lock the descriptor is never in the middle of being renewed. */
-	lock_take(&file->device.lock);
-
-	const bool stale = !leads_to(fd, file);
-
-	if (stale && settings_observe(settings()))
-		trace_closed(&file->device, fd, began);
-	/* It may have been received over a socket, or copied by a direct system call. */
-	if (stale && file->descriptors == 1)
-		for_each_descriptor(bind_if_alias, file);
-	lock_release(&file->device.lock);
-	if (!stale)
-		return;
-	pthread_mutex_lock(&counts);
-	descriptor_clear(fd);
-	file->descriptors--;
-	pthread_mutex_unlock(&counts);
-	end_if_unused(file);
-}
-
-static void reconcile_locked(unsigned first, unsigned last)
-{
-	FOR_EACH_TRACKED (fd, first, last) {
-		struct open_file *file = descriptor_object(fd, DESCRIPTOR_DEVICE);
-
-		if (file)
-			unbind_descriptor(fd, file);
-		else if (descriptor_kind(fd) == DESCRIPTOR_UNAIDED)
-			descriptor_clear(fd);
+	if (old && old != file && settings_observe(settings())) {
+		lock_take_for(&old->device.lock, LOCK_STATE);
+		trace_closed(&old->device, fd, trace_clock());
+		lock_release(&old->device.lock);
 	}
+	restore_locks();
+	pthread_mutex_lock(&counts);
+	if (!descriptor_set(fd, kind, file) && file)
+		file->descriptors++;
+	pthread_mutex_unlock(&structure);
+	if (!old) {
+		pthread_mutex_unlock(&counts);
+		return;
+	}
+	old->descriptors--;
+	end_if_unused(old);
+}
+
+/* Under the device's lock a descriptor is never in the middle of being renewed. */
+static bool leads_to_locked(int fd, struct open_file *file)
+{
+	lock_take_for(&file->device.lock, LOCK_STATE);
+	const bool same = leads_to(fd, file);
+	lock_release(&file->device.lock);
+	return same;
 }
 
 void files_reconcile(unsigned first, unsigned last)
 {
-	pthread_mutex_lock(&structure);
-	reconcile_locked(first, last);
-	pthread_mutex_unlock(&structure);
-}
+	FOR_EACH_TRACKED (fd, first, last) {
+		pthread_mutex_lock(&structure);
 
-static struct open_file *find_file(int fd)
-{
-	for (struct open_file *file = files; file; file = file->next) {
-		lock_take(&file->device.lock);
-		const bool found = leads_to(fd, file);
-		lock_release(&file->device.lock);
+		struct open_file *file = descriptor_object(fd, DESCRIPTOR_DEVICE);
 
-		if (found)
-			return file;
+		if (file ? !leads_to_locked(fd, file) : descriptor_kind(fd) == DESCRIPTOR_UNAIDED)
+			rebind(fd, DESCRIPTOR_OTHER, NULL);
+		else
+			pthread_mutex_unlock(&structure);
 	}
-	return NULL;
 }
 
-static void create_file(int fd, dev_t number, const struct opening *opening)
+/* Whoever gets the number next waits for `structure`, so there is no need to ask whose it is. */
+int files_close(int fd)
+{
+	pthread_mutex_lock(&structure);
+
+	const int result = or_errno(next_close(fd));
+
+	rebind(fd, DESCRIPTOR_OTHER, NULL);
+	return result;
+}
+
+/* Binds `fd` if it is a copy of a known descriptor. */
+static bool bind_to_known_file(int fd)
+{
+	FOR_EACH_TRACKED (known, 0, UINT32_MAX) {
+		struct open_file *file = descriptor_object(known, DESCRIPTOR_DEVICE);
+
+		if (file && leads_to_locked(fd, file)) {
+			bind_descriptor(fd, file);
+			return true;
+		}
+	}
+	return false;
+}
+
+/* It is listed before the driver is probed, so that a child of fork() closes it. */
+static struct open_file *new_file(int fd, dev_t number)
 {
 	struct open_file *file = heap_take(sizeof(*file));
 
 	if (!file || device_init(&file->device, fd, number)) {
 		heap_give_back(file);
-		return;
+		return NULL;
 	}
-
-	const int layers = stack_build(file, fd, opening);
-
-	if (layers <= 0) {
-		device_destroy(&file->device);
-		heap_give_back(file);
-		if (!layers)
-			descriptor_set(fd, DESCRIPTOR_UNAIDED, NULL);
-		return;
-	}
-	atomic_fetch_add(&files_answering_waits, file->answers_waits);
+	file->pinned = true;
 	pthread_mutex_lock(&counts);
 	file->next = files;
 	files = file;
 	pthread_mutex_unlock(&counts);
+	return file;
+}
 
-	lock_take(&file->device.lock);
-	bind_descriptor(fd, file);
-	if (!opening)
-		for_each_descriptor(bind_if_alias, file);
-	lock_release(&file->device.lock);
-	end_if_unused(file);
+static bool is_unknown(int fd, dev_t *number, const struct opening *opening)
+{
+	return descriptor_kind(fd) == DESCRIPTOR_OTHER && video_number(fd, number) &&
+	       (opening || !bind_to_known_file(fd));
 }
 
 void files_attach(int fd, const struct opening *opening)
@@ -200,33 +221,38 @@ void files_attach(int fd, const struct opening *opening)
 	if (!process_claim())
 		return;
 	pthread_mutex_lock(&structure);
-	if (descriptor_kind(fd) == DESCRIPTOR_OTHER && video_number(fd, &number)) {
-		struct open_file *file = opening ? NULL : find_file(fd);
+	struct open_file *file = is_unknown(fd, &number, opening) ? new_file(fd, number) : NULL;
+	pthread_mutex_unlock(&structure);
+	if (!file)
+		return;
 
-		if (file)
+	const int layers = stack_build(file, fd, opening);
+
+	pthread_mutex_lock(&structure);
+	/* Another thread may have closed the descriptor meanwhile, or been quicker with it. */
+	if (layers >= 0 && is_unknown(fd, &number, opening) &&
+	    number == node_number(file->device.node)) {
+		if (layers)
 			bind_descriptor(fd, file);
 		else
-			create_file(fd, number, opening);
+			descriptor_set(fd, DESCRIPTOR_UNAIDED, NULL);
+		if (layers && !opening)
+			for_each_descriptor(bind_if_alias, file);
 	}
+	pthread_mutex_lock(&counts);
 	pthread_mutex_unlock(&structure);
+	file->pinned = false;
+	end_if_unused(file);
 }
 
 void files_duplicated(int original, int copy)
 {
 	pthread_mutex_lock(&structure);
-	reconcile_locked((unsigned)copy, (unsigned)copy);
 
-	struct open_file *file = descriptor_object(original, DESCRIPTOR_DEVICE);
+	const enum descriptor_kind kind = descriptor_kind(original);
 
-	if (file) {
-		lock_take(&file->device.lock);
-		bind_if_alias(copy, file);
-		lock_release(&file->device.lock);
-	} else if (descriptor_kind(original) == DESCRIPTOR_UNAIDED &&
-		   descriptor_kind(copy) == DESCRIPTOR_OTHER) {
-		descriptor_set(copy, DESCRIPTOR_UNAIDED, NULL);
-	}
-	pthread_mutex_unlock(&structure);
+	rebind(copy, kind == DESCRIPTOR_OWN ? DESCRIPTOR_OTHER : kind,
+	       descriptor_object(original, DESCRIPTOR_DEVICE));
 }
 
 static struct open_file *hold_and_unlock(struct open_file *file)
@@ -262,21 +288,9 @@ struct open_file *files_hold_by_id(uint64_t id)
 
 void files_release(struct open_file *file)
 {
-	const uint64_t id = file->device.id;
-
 	pthread_mutex_lock(&counts);
 	holds_remove_one(file->holds);
-
-	const bool orphaned = !file->descriptors;
-
-	pthread_mutex_unlock(&counts);
-	if (!orphaned)
-		return;
-	pthread_mutex_lock(&structure);
-	file = file_with_id(id);
-	if (file)
-		end_if_unused(file);
-	pthread_mutex_unlock(&structure);
+	end_if_unused(file);
 }
 
 bool files_held_by_others(const struct open_file *file)
@@ -287,29 +301,33 @@ bool files_held_by_others(const struct open_file *file)
 	return held;
 }
 
-void files_abandon(void)
+static struct open_file *first_held_by_me(void)
 {
-	pthread_mutex_lock(&structure);
-	for (struct open_file *file = files, *next; file; file = next) {
-		next = file->next;
-		pthread_mutex_lock(&counts);
-		const bool was_in_call = holds_remove_mine(file->holds);
-		pthread_mutex_unlock(&counts);
-		if (!was_in_call)
-			continue;
-		lock_take(&file->device.lock);
-		device_abandon(&file->device);
-		lock_release(&file->device.lock);
-		end_if_unused(file);
-	}
-	pthread_mutex_unlock(&structure);
+	pthread_mutex_lock(&counts);
+
+	struct open_file *file = files;
+
+	while (file && !held_by_me(file->holds))
+		file = file->next;
+	pthread_mutex_unlock(&counts);
+	return file;
 }
 
-static void lock_devices(void)
+void files_abandon(void)
+{
+	for (struct open_file *file; (file = first_held_by_me());) {
+		lock_take_for(&file->device.lock, LOCK_STATE);
+		device_abandon(&file->device);
+		lock_release(&file->device.lock);
+		files_release(file);
+	}
+}
+
+static void lock_devices(enum lock_scope scope)
 {
 	pthread_mutex_lock(&structure);
 	for (struct open_file *file = files; file; file = file->next)
-		lock_take(&file->device.lock);
+		lock_take_for(&file->device.lock, scope);
 }
 
 static void unlock_devices(void)
@@ -321,7 +339,7 @@ static void unlock_devices(void)
 
 int files_vacate(int fd)
 {
-	lock_devices();
+	lock_devices(LOCK_ALL);
 	for (struct open_file *file = files; file; file = file->next) {
 		pumps_pause(&file->device);
 		watches_withdraw(file);
@@ -334,13 +352,14 @@ int files_vacate(int fd)
 		pumps_resume(&file->device);
 		device_changed(&file->device);
 	}
+	restore_locks();
 	unlock_devices();
 	return result;
 }
 
 void files_exiting(void)
 {
-	lock_devices();
+	lock_devices(LOCK_STATE);
 	for (struct open_file *file = files; file; file = file->next)
 		if (!file->device.closed)
 			trace_exiting(&file->device);
@@ -349,7 +368,7 @@ void files_exiting(void)
 
 void files_lock_all(void)
 {
-	lock_devices();
+	lock_devices(LOCK_STATE);
 	for (struct open_file *file = files; file; file = file->next)
 		file->device.shared = true;
 	pthread_mutex_lock(&counts);
@@ -357,27 +376,23 @@ void files_lock_all(void)
 	mappings_lock();
 }
 
-static void unlock_short_locks(void)
+void files_unlock_all(void)
 {
 	mappings_unlock();
 	descriptors_unlock();
 	pthread_mutex_unlock(&counts);
-}
-
-void files_unlock_all(void)
-{
-	unlock_short_locks();
 	unlock_devices();
 }
 
 void files_forked(void)
 {
-	unlock_short_locks();
+	files_unlock_all();
 	for (struct open_file *file = files, *next; file; file = next) {
 		next = file->next;
-		holds_remove_others(file->holds);
 		device_forked(&file->device);
+		pthread_mutex_lock(&counts);
+		holds_remove_others(file->holds);
+		file->pinned = false;
 		end_if_unused(file);
 	}
-	pthread_mutex_unlock(&structure);
 }

@@ -14,6 +14,7 @@ struct open_file {
 	struct device device;
 	unsigned descriptors; /* of the program's, as far as they are known */
 	struct hold *holds;
+	bool pinned;	    /* a thread is making or ending it */
 	bool answers_waits; /* a layer or the tracer must see poll() and its relatives */
 	struct watch *watches;
 	bool reopening; /* see renew.h */
@@ -39,6 +40,9 @@ void files_attach(int fd, const struct opening *opening);
 
 /* Makes `copy` lead where `original` does, after a successful dup(). */
 void files_duplicated(int original, int copy);
+
+/* close() on a device, whose driver is not called yet. Returns 0 or a negative errno. */
+int files_close(int fd);
 
 /* Brings the table up to date for descriptors that may have been closed or replaced. */
 void files_reconcile(unsigned first, unsigned last);

@@ -14,7 +14,7 @@ static bool any(const struct hold *hold, bool mine)
 	return hold;
 }
 
-static bool remove_some(struct hold *hold, bool mine, unsigned most)
+static void remove_some(struct hold *hold, bool mine, unsigned most)
 {
 	unsigned removed = 0;
 
@@ -23,7 +23,6 @@ static bool remove_some(struct hold *hold, bool mine, unsigned most)
 			hold->in_use = false;
 			removed++;
 		}
-	return removed;
 }
 
 bool holds_add(struct hold **holds)
@@ -42,11 +41,6 @@ bool holds_add(struct hold **holds)
 void holds_remove_one(struct hold *holds)
 {
 	remove_some(holds, true, 1);
-}
-
-bool holds_remove_mine(struct hold *holds)
-{
-	return remove_some(holds, true, UINT32_MAX);
 }
 
 void holds_remove_others(struct hold *holds)

@@ -21,9 +21,6 @@ struct hold {
 /* For this thread. False if out of memory. */
 bool holds_add(struct hold **holds);
 void holds_remove_one(struct hold *holds);
-
-/* Returns whether there was any. */
-bool holds_remove_mine(struct hold *holds);
 void holds_remove_others(struct hold *holds);
 
 bool held_by_me(const struct hold *holds);

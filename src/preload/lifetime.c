@@ -76,9 +76,29 @@ void note_failed_open(const char *path, int flags, int64_t began)
 	end_bookkeeping(&visit, error);
 }
 
-bool is_off_limits(int fd)
+/* Whether the descriptor is the library's, which to the program must seem not to be open. */
+static bool is_off_limits(int fd)
 {
 	return descriptor_kind(fd) == DESCRIPTOR_OWN && !visit_current() && process_owns_table();
+}
+
+int close_tracked(int fd)
+{
+	struct visit visit;
+	int saved_errno;
+
+	if (is_off_limits(fd))
+		return (int)as_libc(-EBADF);
+	if (descriptor_kind(fd) == DESCRIPTOR_UNAIDED)
+		after_close(fd);
+	if (descriptor_kind(fd) != DESCRIPTOR_DEVICE ||
+	    !begin_bookkeeping(&visit, fd, &saved_errno))
+		return next_close(fd);
+
+	const int result = files_close(fd);
+
+	end_bookkeeping(&visit, saved_errno);
+	return (int)as_libc(result);
 }
 
 void after_close(int fd)

@@ -53,8 +53,8 @@ static inline int after_open(int fd, const char *path, int flags, int64_t began)
 	return fd;
 }
 
-/* Whether the descriptor is the library's, which to the program must seem not to be open. */
-bool is_off_limits(int fd);
+/* Makes the call, and reports as close() does. */
+int close_tracked(int fd);
 
 void after_close(int fd);
 

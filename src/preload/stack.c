@@ -67,6 +67,7 @@ int stack_build(struct open_file *file, int fd, const struct opening *opening)
 	file->answers_waits = observed;
 	for (const struct layer *layer = device->top; layer; layer = layer->below)
 		file->answers_waits |= layer->ops->poll != NULL;
+	atomic_fetch_add(&files_answering_waits, file->answers_waits);
 	lock_release(&device->lock);
 	free(plan);
 	return result;

@@ -95,7 +95,7 @@ static void finish(struct waiter *waiter)
 		const struct watched *watched = &waiter->devices[i];
 
 		if (watched->bell) {
-			lock_take(&watched->file->device.lock);
+			lock_take_for(&watched->file->device.lock, LOCK_STATE);
 			bell_return(watched->bell);
 			lock_release(&watched->file->device.lock);
 		}
@@ -112,7 +112,7 @@ static bool consult(struct waiter *waiter, struct watched *watched, struct pollf
 	const struct pollfd *asked = &waiter->asked[watched->index];
 	struct readiness readiness = { .asked = asked->events };
 
-	lock_take(&device->lock);
+	lock_take_for(&device->lock, LOCK_BUFFERS);
 	if (watched->bell && bell->revents)
 		bell_silence(watched->bell);
 	if (descriptor_object(asked->fd, DESCRIPTOR_DEVICE) == watched->file)
@@ -220,7 +220,7 @@ static void trace(const struct waiter *waiter, struct traced_wait traced)
 		traced.fd = asked->fd;
 		traced.events = asked->events;
 		traced.revents = asked->revents;
-		lock_take(&device->lock);
+		lock_take_for(&device->lock, LOCK_STATE);
 		if (!device->closed)
 			trace_waited(device, &traced);
 		lock_release(&device->lock);

@@ -217,6 +217,10 @@ bool watch_control(int epoll, int operation, int fd, const struct epoll_event *e
 
 	struct open_file *file = lock_known_file(fd);
 
+	if (file) {
+		lock_release(&file->device.lock);
+		lock_take_for(&file->device.lock, LOCK_BUFFERS);
+	}
 	/* Where there is no watch, the kernel has the right error, or the device itself. */
 	*result =
 		file && file->answers_waits ? control(file, epoll, operation, fd, event) : -ENOENT;
@@ -262,7 +266,7 @@ static void trace_fruitless(const struct epoll_wait *wait, int count)
 
 		if (!file)
 			continue;
-		lock_take(&file->device.lock);
+		lock_take_for(&file->device.lock, LOCK_STATE);
 		for (const struct watch *watch = file->watches; watch; watch = watch->next)
 			if (watch->fd == fd && watch->epoll == wait->epoll)
 				trace(file, watch, wait, 0, count ? -saved_errno : 0);
@@ -295,7 +299,7 @@ static bool translate(struct epoll_event *event, const struct epoll_wait *wait)
 
 	if (!file)
 		return false;
-	lock_take(&file->device.lock);
+	lock_take_for(&file->device.lock, LOCK_BUFFERS);
 
 	struct watch *watch = find_mark(file, mark);
 

@@ -175,6 +175,7 @@ static void early(void)
 
 static void expect_signals_blocked(int thread)
 {
+	static const int faults[] = { SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS };
 	char text[128];
 	unsigned long long blocked = 0;
 	sigset_t all;
@@ -188,6 +189,11 @@ static void expect_signals_blocked(int thread)
 			blocked = strtoull(text + strlen("SigBlk:"), NULL, 16);
 	fclose(status);
 	sigfillset(&all);
+	/* Those that a thread brings upon itself must reach the program's handlers. */
+	for (size_t i = 0; i < COUNT_OF(faults) && thread != getpid(); i++) {
+		REQUIRE(!(blocked >> (faults[i] - 1) & 1));
+		sigdelset(&all, faults[i]);
+	}
 	for (int signal = 1; signal <= 64 && thread != getpid(); signal++)
 		REQUIRE(signal == SIGKILL || signal == SIGSTOP || sigismember(&all, signal) != 1 ||
 			blocked >> (signal - 1) & 1);

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 
+#include "core/buffer.h"
 #include "core/next.h"
 
 static int descriptor(const struct layer *layer)
@@ -9,39 +10,53 @@ static int descriptor(const struct layer *layer)
 	return own_number(&layer->device->file);
 }
 
-/* By number alone, since both requests come in two sizes. A private request may do anything. */
-static bool may_sleep(uint32_t request)
+/* DQBUF, or a request that no layer handles and that may do anything. */
+static int sleeping_ioctl(struct layer *layer, uint32_t request, void *arg)
 {
-	const uint32_t number = _IOC_NR(request);
+	struct visit *visit = visit_current();
+	struct lock_pause pause = device_step_out(layer->device, visit);
+	const int result = or_errno(next_ioctl(descriptor(layer), request, arg));
 
-	return _IOC_TYPE(request) != 'V' || number == _IOC_NR(VIDIOC_DQBUF) ||
-	       number == _IOC_NR(VIDIOC_DQEVENT) || number >= BASE_VIDIOC_PRIVATE;
+	/* A layer above may stop a stream of its own, and try again. */
+	if (result == -EBUSY && pause.scope == LOCK_STATE)
+		pause.scope = LOCK_ALL;
+	device_step_in(layer->device, visit, pause);
+	return result;
 }
 
 static int kernel_ioctl(struct layer *layer, uint32_t request, void *arg)
 {
-	struct visit *visit = may_sleep(request) ? device_step_out(layer->device) : NULL;
+	struct lock *lock = &layer->device->lock;
+
+	if (lock->scope == LOCK_STATE || buffer_request(request) == VIDIOC_DQBUF)
+		return sleeping_ioctl(layer, request, arg);
+
+	const enum lock_scope scope = device_scope_of(layer->device, request);
+	const struct lock_pause pause =
+		lock_pause(lock, scope == LOCK_BUFFERS || scope == LOCK_ALL);
 	const int result = or_errno(next_ioctl(descriptor(layer), request, arg));
 
-	device_step_in(layer->device, visit);
+	lock_resume(lock, pause);
 	return result;
 }
 
 static ssize_t kernel_read(struct layer *layer, void *data, size_t size)
 {
-	struct visit *visit = device_step_out(layer->device);
+	struct visit *visit = visit_current();
+	const struct lock_pause pause = device_step_out(layer->device, visit);
 	const ssize_t result = size_or_errno(next_read(descriptor(layer), data, size));
 
-	device_step_in(layer->device, visit);
+	device_step_in(layer->device, visit, pause);
 	return result;
 }
 
 static ssize_t kernel_write(struct layer *layer, const void *data, size_t size)
 {
-	struct visit *visit = device_step_out(layer->device);
+	struct visit *visit = visit_current();
+	const struct lock_pause pause = device_step_out(layer->device, visit);
 	const ssize_t result = size_or_errno(next_write(descriptor(layer), data, size));
 
-	device_step_in(layer->device, visit);
+	device_step_in(layer->device, visit, pause);
 	return result;
 }
 

@@ -123,7 +123,7 @@ static void readwrite_poll(struct layer *layer, struct readiness *readiness)
 		if (!events || !readwrite->options.type[direction])
 			continue;
 		if (!fileio->running && !readwrite->has_streamed &&
-		    !get_going(readwrite, direction))
+		    !layer->device->lock.format_busy && !get_going(readwrite, direction))
 			readwrite->tentative = fileio->running;
 		if (fileio->running && type_direction(fileio->pool.type) == direction &&
 		    fileio_ready(fileio)) {

@@ -74,8 +74,7 @@ static int stream_mmap(struct layer *layer, struct map_request *map)
 static void stream_renewed(struct layer *layer)
 {
 	handle_restore(&self(layer)->handle, layer->below);
-	if (self(layer)->queue.count)
-		node_claim(layer->device);
+	node_restore_lock(layer->device);
 }
 
 static void stream_forked(struct layer *layer)

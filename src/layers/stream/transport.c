@@ -3,6 +3,7 @@
 #include <fcntl.h>
 
 #include "core/next.h"
+#include "core/node.h"
 #include "core/settings.h"
 #include "layers/trace/trace.h"
 
@@ -73,7 +74,7 @@ static bool aim(struct transport *transport)
 }
 
 /* Touches nothing that the program's calls change while a stream runs, so it needs no lock. */
-static void call_driver(struct transport *transport)
+static void call_driver(struct transport *transport, bool on_thread)
 {
 	const struct framer *framer = &transport->framer;
 	const bool observed = settings_observe(settings());
@@ -82,6 +83,8 @@ static void call_driver(struct transport *transport)
 	size_t size;
 	ssize_t result;
 
+	if (on_thread)
+		pump_allow_cancel(&transport->pump, true);
 	if (is_output(transport)) {
 		const size_t skip =
 			transport->entry->buffer.planes[0].data_offset + transport->written;
@@ -93,6 +96,8 @@ static void call_driver(struct transport *transport)
 		result = next_read(fd, framer->target + framer->filled, size);
 	}
 	result = size_or_errno(result);
+	if (on_thread)
+		pump_allow_cancel(&transport->pump, false);
 	if (observed)
 		trace_transferred(transport->pump.device, is_output(transport), size, result,
 				  began);
@@ -236,7 +241,7 @@ static bool take_turn(struct pump *pump)
 	if (aim(transport))
 		return true;
 	pump_unlock(pump);
-	call_driver(transport);
+	call_driver(transport, true);
 	return pump_lock(pump);
 }
 
@@ -249,15 +254,18 @@ void transport_init(struct transport *transport, struct device *device, struct q
 /* The first call starts the driver, and making it here lets STREAMON report a failure. */
 static int start_driver(struct transport *transport)
 {
+	struct lock *lock = &transport->pump.device->lock;
+	const struct lock_pause pause = lock_pause(lock, true);
 	ssize_t result;
 
 	if (is_output(transport)) {
 		result = size_or_errno(next_write(own_number(&transport->file), "", 0));
 	} else {
 		aim(transport);
-		call_driver(transport);
+		call_driver(transport, false);
 		result = transport->outcome;
 	}
+	lock_resume(lock, pause);
 	return result >= 0 || is_transient(result) || result == -EFAULT ? 0 : (int)result;
 }
 
@@ -305,6 +313,7 @@ static int run(struct transport *transport)
 
 	if (!transport->on_programs_file && !own_is_open(&transport->file))
 		result = open_own_file(transport);
+	node_restore_lock(transport->pump.device);
 	return result ? result : pump_start(&transport->pump);
 }
 
@@ -359,6 +368,7 @@ void transport_stop(struct transport *transport)
 		transport_renew_file(transport);
 	if (!transport->on_programs_file)
 		framer_close(&transport->framer);
+	node_restore_lock(transport->pump.device);
 }
 
 /* The child's copy of the file would keep the driver running after the parent's STREAMOFF. */

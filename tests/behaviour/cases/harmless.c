@@ -103,23 +103,38 @@ static void complain(int number, siginfo_t *information, void *context)
 	FAIL("system call %d was made as well", information->si_syscall);
 }
 
-/* For this thread, from now on. */
-static void forbid_unexpected_calls(void)
+#define LOAD(member)                                                                               \
+	(struct sock_filter)                                                                       \
+		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, member))
+#define RETURN(action) (struct sock_filter) BPF_STMT(BPF_RET | BPF_K, action)
+#define IF_EQUAL(value, else_skip)                                                                 \
+	(struct sock_filter) BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, value, 0, else_skip)
+
+static struct sock_filter *allow_each(struct sock_filter *step, const uint32_t *values,
+				      size_t count)
 {
-	enum {
-		COUNT = COUNT_OF(expected_calls)
-	};
-	struct sock_filter steps[COUNT + 3] = {
-		[0] = BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
-		[COUNT + 1] = BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_TRAP),
-		[COUNT + 2] = BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
-	};
-	struct sock_fprog filter = { COUNT_OF(steps), steps };
+	for (size_t i = 0; i < count; i++) {
+		*step++ = IF_EQUAL(values[i], 1);
+		*step++ = RETURN(SECCOMP_RET_ALLOW);
+	}
+	return step;
+}
+
+/* For this thread and those that it starts, from now on. `commands` are fcntl()'s. */
+static void allow_only(const uint32_t *calls, size_t call_count, const uint32_t *commands,
+		       size_t command_count)
+{
+	struct sock_filter steps[256] = { LOAD(nr) };
+	struct sock_filter *step = allow_each(steps + 1, calls, call_count);
 	struct sigaction action = { .sa_sigaction = complain, .sa_flags = SA_SIGINFO };
 
-	for (size_t i = 0; i < COUNT; i++)
-		steps[i + 1] = (struct sock_filter)BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K,
-							    expected_calls[i], COUNT - i, 0);
+	*step++ = IF_EQUAL(SYS_fcntl, 1 + 2 * command_count);
+	*step++ = LOAD(args[1]);
+	step = allow_each(step, commands, command_count);
+	*step++ = RETURN(SECCOMP_RET_TRAP);
+
+	struct sock_fprog filter = { (unsigned short)(step - steps), steps };
+
 	MUST(sigaction(SIGSYS, &action, NULL));
 	if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) < 0 ||
 	    prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter) < 0)
@@ -133,7 +148,7 @@ TEST(other_descriptors_cost_no_other_system_call, QUICK)
 
 	stream_running();
 	MUST(pipe(ends));
-	forbid_unexpected_calls();
+	allow_only(expected_calls, COUNT_OF(expected_calls), NULL, 0);
 	MUST(write(ends[1], "x", 1));
 	MUST(ioctl(ends[0], FIONREAD, &waiting));
 	CHECK_EQ(poll_one(ends[0], POLLIN, 0), POLLIN);
@@ -144,6 +159,92 @@ TEST(other_descriptors_cost_no_other_system_call, QUICK)
 	MUST(close(MUST(dup(zero))));
 	_exit(PASSED);
 }
+
+#if defined(SYS_newfstatat) && defined(SYS_clone3) /* 64 bits, and recent headers */
+/* What Chromium's utility and GPU processes may call, of all that a video program could need. */
+static const uint32_t sandbox_calls[] = {
+	SYS_brk,
+	SYS_clock_gettime,
+	SYS_clock_nanosleep,
+	SYS_clone,
+	SYS_close,
+	SYS_dup,
+	SYS_dup3,
+	SYS_epoll_create1,
+	SYS_epoll_ctl,
+	SYS_epoll_pwait,
+	SYS_eventfd2,
+	SYS_exit,
+	SYS_exit_group,
+	SYS_faccessat,
+	SYS_fstat,
+	SYS_ftruncate,
+	SYS_futex,
+	SYS_getdents64,
+	SYS_getpid,
+	SYS_getrandom,
+	SYS_gettid,
+	SYS_ioctl,
+	SYS_lseek,
+	SYS_madvise,
+	SYS_memfd_create,
+	SYS_mmap,
+	SYS_mprotect,
+	SYS_mremap,
+	SYS_munmap,
+	SYS_nanosleep,
+	SYS_openat,
+	SYS_ppoll,
+	SYS_prlimit64,
+	SYS_read,
+	SYS_readlinkat,
+	SYS_rt_sigaction,
+	SYS_rt_sigprocmask,
+	SYS_rt_sigreturn,
+	SYS_rt_sigtimedwait,
+	SYS_sched_yield,
+	SYS_set_robust_list,
+	SYS_sysinfo,
+	SYS_tgkill,
+	SYS_write,
+	SYS_newfstatat,
+	SYS_statx,
+	SYS_rseq,
+	SYS_clone3,
+#ifdef SYS_poll
+	SYS_poll,
+	SYS_readlink,
+	SYS_access,
+	SYS_epoll_wait,
+	SYS_dup2,
+#endif
+};
+
+static const uint32_t sandbox_commands[] = {
+	F_GETFL, F_SETFL, F_GETFD, F_SETFD, F_GETLK, F_SETLK, F_DUPFD, F_DUPFD_CLOEXEC, F_ADD_SEALS,
+};
+
+TEST(stream_needs_only_the_calls_of_a_sandbox, EACH_MEMORY)
+{
+	struct stream stream;
+	char path[32];
+
+	MUST(close(stream_opened().fd));
+	allow_only(sandbox_calls, COUNT_OF(sandbox_calls), sandbox_commands,
+		   COUNT_OF(sandbox_commands));
+	stream = stream_running();
+	CHECK_EQ(poll_one(stream.fd, stream.ready, PATIENCE_MS), stream.ready);
+	check_flows(&stream);
+	MUST(close(MUST(dup(stream.fd))));
+
+	/* By this name a second open can be told from a duplicate only by asking. */
+	snprintf(path, sizeof(path), "/proc/self/fd/%d", stream.fd);
+	CHECK_EQ(device_type(MUST(open(path, O_RDWR))), stream.type);
+	stream_off(&stream);
+	stream_close(&stream);
+	_exit(PASSED);
+}
+#endif
 
 TEST(low_numbers_stay_the_programs, ANY)
 {

@@ -213,6 +213,31 @@ static int try_to_stream(struct stream *stream)
 	return try_switch(stream, VIDIOC_STREAMON) < 0 ? -1 : try_dequeue(stream);
 }
 
+/* Closing any descriptor drops a process's locks on the device, but not its hold on the queue. */
+TEST(other_process_finds_the_stream_busy_between_streams, ANY)
+{
+	struct stream stream = stream_opened();
+	int stopped[2];
+	pid_t child;
+	char byte;
+
+	MUST(close(stream.fd));
+	MUST(pipe(stopped));
+	IN_CHILD (child) {
+		stream = stream_running();
+		stream_off(&stream);
+		MUST(close(MUST(dup(stream.fd))));
+		MUST(close(subject_open(O_RDWR)));
+		MUST(write(stopped[1], "x", 1));
+		pause();
+	}
+	MUST(close(stopped[1]));
+	CHECK_EQ(read(stopped[0], &byte, 1), 1);
+	stream.fd = subject_open(O_RDWR);
+	CHECK_FAILS(try_request(&stream, USUAL_BUFFERS), EBUSY);
+	MUST(kill(child, SIGKILL));
+}
+
 TEST(other_process_finds_the_stream_busy_until_it_dies, ANY)
 {
 	struct stream stream = stream_opened();

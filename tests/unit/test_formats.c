@@ -298,7 +298,9 @@ Test(plan, probing_leaves_a_running_stream_alone)
 	struct offer offer;
 
 	camera_start(camera, V4L2_MEMORY_MMAP);
+	lock_take(&camera->device.lock);
 	cr_assert_eq(plan_probe(camera->device.top, &offer), 0);
+	lock_release(&camera->device.lock);
 	cr_assert_eq(offer.queue[CAPTURE].methods, STREAMING_METHODS | METHOD_READWRITE);
 	cr_assert_eq(camera_dequeue(camera).head.index, 0);
 	camera_close(camera);

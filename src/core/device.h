@@ -13,6 +13,7 @@
 struct bell;
 struct node;
 struct pump;
+struct quirks;
 
 /* A thread that is blocked in DQBUF on an emulated queue. */
 struct sleeper {
@@ -32,7 +33,10 @@ struct device {
 	bool shared;	    /* another process may have the open file too */
 	bool closed;
 
-	uint64_t bytes_copied; /* of frames, by the processor, in this library */
+	const struct quirks *quirks;  /* of the code that made the first ioctl; NULL until then */
+	bool has_buffers[DIRECTIONS]; /* the program has, for streaming */
+	bool joins_planes;	      /* it speaks the single-planar API to a multi-planar driver */
+	uint64_t bytes_copied;	      /* of frames, by the processor, in this library */
 
 	struct lock lock;
 	struct sleeper sleeper[DIRECTIONS];

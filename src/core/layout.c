@@ -78,6 +78,37 @@ static bool dimensions_are_sane(const struct layout *layout)
 	       layout->height <= MAX_DIMENSION;
 }
 
+/*
+ * Two ways in which drivers describe a planar image that cannot be meant as the specification says.
+ * sun6i-csi counts the chroma into bytesperline, and writes tight rows. Rockchip's HDMI input
+ * aligns the rows of chroma by themselves, which then fill the rest of sizeimage.
+ */
+static bool place_irregular(struct layout *layout, const uint32_t *strides)
+{
+	const struct pixel_format *format = layout->format;
+	struct component *chroma = &layout->component[1];
+
+	if (format->planes > 1 || format->components == 1)
+		return false;
+	if ((uint64_t)strides[0] * layout->height == layout->plane_size[0])
+		return place_components(layout, (const uint32_t[MAX_COMPONENTS]){ 0 }, false) &&
+		       layout_payload(layout, 0) == layout->plane_size[0];
+	if (format->components != 2 || !place_components(layout, strides, false) ||
+	    chroma->offset > layout->plane_size[0])
+		return false;
+	chroma->stride = (layout->plane_size[0] - chroma->offset) / chroma->rows;
+	return chroma->stride >= chroma->row_bytes &&
+	       component_end(chroma) == layout->plane_size[0];
+}
+
+static bool place_as_described(struct layout *layout, const uint32_t *strides)
+{
+	for (int round_down = 0; round_down <= 1; round_down++)
+		if (place_components(layout, strides, round_down) && components_fit(layout))
+			return true;
+	return place_irregular(layout, strides);
+}
+
 static void find_components(struct layout *layout, const uint32_t *strides)
 {
 	layout->format = format_find(layout->fourcc);
@@ -85,10 +116,8 @@ static void find_components(struct layout *layout, const uint32_t *strides)
 	if (layout->format && layout->format->planes != layout->planes)
 		layout->format = format_find(layout->format->twin);
 	if (layout->format && layout->format->planes == layout->planes &&
-	    dimensions_are_sane(layout))
-		for (int round_down = 0; round_down <= 1; round_down++)
-			if (place_components(layout, strides, round_down) && components_fit(layout))
-				return;
+	    dimensions_are_sane(layout) && place_as_described(layout, strides))
+		return;
 	layout->format = NULL;
 	layout->components = 0;
 	memset(layout->component, 0, sizeof(layout->component));

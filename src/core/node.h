@@ -12,6 +12,7 @@ struct view {
 	uint32_t shown_stride; /* 0 for tight rows */
 	uint32_t real_fourcc;
 	uint32_t width;
+	struct v4l2_fract interval; /* that S_PARM last asked for; 0 / 0 if none */
 };
 
 bool is_video_status(const struct stat *status);

@@ -30,20 +30,26 @@ unsigned memory_method(uint32_t memory);
 /* The first of MMAP, USERPTR and DMABUF that is among the methods, or 0. */
 uint32_t first_memory(unsigned methods);
 
-/* The ioctls that a simple camera has and this driver lacks, as bits. */
+/* What a simple camera has and this driver lacks, as bits. */
 enum gap {
 	GAP_INPUTS = 1 << 0, /* or outputs */
 	GAP_PARAMETERS = 1 << 1,
 	GAP_SIZES = 1 << 2,
 	GAP_INTERVALS = 1 << 3,
-	GAP_TRY_FORMAT = 1 << 4, /* missing, or it refuses where it should adjust */
+	GAP_TRY_FORMAT = 1 << 4,
+	GAP_SELECTED_INPUT = 1 << 5, /* there is none after open(), as in Allwinner's drivers */
 };
+
+#define SINGLE_PLANAR_CAPS (V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_VIDEO_OUTPUT | V4L2_CAP_VIDEO_M2M)
+#define MULTI_PLANAR_CAPS                                                                          \
+	(V4L2_CAP_VIDEO_CAPTURE_MPLANE | V4L2_CAP_VIDEO_OUTPUT_MPLANE | V4L2_CAP_VIDEO_M2M_MPLANE)
 
 #define MAX_FORMATS 256
 
 struct queue_offer {
 	uint32_t type;	  /* 0 if there is no queue in this direction */
 	unsigned methods; /* enum method */
+	bool unconfirmed; /* the driver has not said which of the streaming methods it has */
 	uint32_t format_count;
 	uint32_t formats[MAX_FORMATS]; /* of a video queue */
 };
@@ -53,7 +59,9 @@ struct offer {
 	uint32_t caps; /* of this node */
 	bool multi_planar;
 	bool memory_to_memory;
-	unsigned gaps; /* enum gap */
+	bool is_uvc;
+	bool has_standard; /* a TV standard */
+	unsigned gaps;	   /* enum gap */
 	struct queue_offer queue[DIRECTIONS];
 };
 

@@ -72,12 +72,13 @@ static bool names_stderr(const char *value)
 
 void settings_read(struct settings *into)
 {
-	static const char *const apis[] = { "single", "multi", "native", NULL };
+	static const char *const apis[] = { "auto", "single", "multi", "native", NULL };
 	static const char *const formats[] = { "text", "json", NULL };
 	const char *trace = value_of("V4L2_SHIM_TRACE");
 
-	into->planes = choice("V4L2_SHIM_PLANES", apis, "single, multi or native");
+	into->planes = choice("V4L2_SHIM_PLANES", apis, "auto, single, multi or native");
 	into->no_convert = flag("V4L2_SHIM_NO_CONVERT");
+	into->no_quirks = flag("V4L2_SHIM_NO_QUIRKS");
 	into->fences = flag("V4L2_SHIM_FENCES");
 	into->trace = trace && strcmp(trace, "0") != 0;
 	into->trace_file = into->trace && !names_stderr(trace) ? trace : NULL;

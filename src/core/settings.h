@@ -5,6 +5,7 @@
 #include "core/util.h"
 
 enum planes_api {
+	PLANES_AUTO,
 	PLANES_SINGLE,
 	PLANES_MULTI,
 	PLANES_NATIVE,
@@ -18,6 +19,7 @@ enum trace_format {
 struct settings {
 	enum planes_api planes;		/* V4L2_SHIM_PLANES */
 	bool no_convert;		/* V4L2_SHIM_NO_CONVERT */
+	bool no_quirks;			/* V4L2_SHIM_NO_QUIRKS */
 	bool fences;			/* V4L2_SHIM_FENCES */
 	bool trace;			/* V4L2_SHIM_TRACE: 1 for stderr, or a file */
 	const char *trace_file;		/* NULL for stderr */

@@ -159,7 +159,8 @@ static bool examine_devices(struct report *report, const struct request *request
 static void examine(struct report *report, const struct request *request)
 {
 	static const char *const planes_options[] = {
-		[PLANES_SINGLE] = "",
+		[PLANES_AUTO] = "",
+		[PLANES_SINGLE] = "--planes=single ",
 		[PLANES_MULTI] = "--planes=multi ",
 		[PLANES_NATIVE] = "--planes=native ",
 	};

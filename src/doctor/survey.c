@@ -40,18 +40,44 @@ struct fourcc_name fourcc_name(uint32_t fourcc)
 }
 
 /*
- * Buffers exist only while a queue has an owner. Not every driver shows them to others: uvcvideo
- * refuses QUERYBUF with EBUSY even when idle. REQBUFS for none is safe once none has been seen.
+ * REQBUFS for none is safe only where no buffer shows: it would disturb a reader of v4l2loopback
+ * 0.12, which always shows some. videobuf2 refuses any QBUF from a file that is not the owner.
  */
 static bool has_owner(struct layer *driver, const struct queue_offer *queue)
 {
 	const uint32_t memory = first_memory(queue->methods & STREAMING_METHODS);
 	struct buffer first = buffer_named(queue->type, memory, 0);
+	struct buffer impossible = buffer_named(queue->type, memory, UINT32_MAX);
 	struct v4l2_requestbuffers none = { .type = queue->type, .memory = memory };
 
-	return (queue->methods & STREAMING_METHODS) &&
-	       (buffer_ioctl(driver, VIDIOC_QUERYBUF, &first) >= 0 ||
-		layer_ioctl(driver, VIDIOC_REQBUFS, &none) == -EBUSY);
+	if (!memory)
+		return false;
+	if (buffer_ioctl(driver, VIDIOC_QUERYBUF, &first) >= 0)
+		return buffer_ioctl(driver, VIDIOC_QBUF, &impossible) == -EBUSY;
+	return layer_ioctl(driver, VIDIOC_REQBUFS, &none) == -EBUSY;
+}
+
+/* The library may not ask this way, but the doctor's open file has no other use. */
+static void confirm_methods(struct layer *driver, struct queue_offer *queue)
+{
+	struct buffer first = buffer_named(queue->type, V4L2_MEMORY_MMAP, 0);
+	const bool has_buffers = buffer_ioctl(driver, VIDIOC_QUERYBUF, &first) >= 0;
+	unsigned methods = has_buffers ? memory_method(first.head.memory) : 0;
+
+	for (uint32_t memory = V4L2_MEMORY_MMAP; !has_buffers && memory <= V4L2_MEMORY_DMABUF;
+	     memory++) {
+		struct v4l2_requestbuffers none = { .type = queue->type, .memory = memory };
+		const int result = memory_method(memory)
+					   ? layer_ioctl(driver, VIDIOC_REQBUFS, &none)
+					   : -EINVAL;
+
+		/* videobuf2 looks at the memory type before it looks for another owner. */
+		if (result >= 0 || result == -EBUSY)
+			methods |= memory_method(memory);
+	}
+	/* Drivers from before videobuf2 refuse a count of zero, and all of them have MMAP. */
+	queue->methods = (queue->methods & METHOD_READWRITE) | (methods ? methods : METHOD_MMAP);
+	queue->unconfirmed = false;
 }
 
 static void read_current_format(struct queue_survey *queue, struct layer *driver, uint32_t type)
@@ -115,7 +141,11 @@ static int survey_locked(struct survey *survey, struct device *device,
 	for (size_t i = 0; i < DIRECTIONS; i++) {
 		if (!offer.queue[i].type)
 			continue;
-		survey->busy |= has_owner(device->top, &offer.queue[i]);
+		if (offer.queue[i].unconfirmed)
+			confirm_methods(device->top, &offer.queue[i]);
+		/* A loopback's writer is what makes it worth reading. */
+		if (i == CAPTURE || !offer.queue[CAPTURE].type)
+			survey->busy = has_owner(device->top, &offer.queue[i]);
 		read_current_format(&survey->queue[i], device->top, offer.queue[i].type);
 	}
 	plan_choose(&survey->plan, &offer, chosen);

@@ -66,6 +66,12 @@ void pool_clear(struct pool *pool)
 	arena_close(&pool->arena);
 }
 
+void pool_map(struct pool *pool, uint32_t index, uint32_t plane)
+{
+	if (pool->memory == V4L2_MEMORY_MMAP)
+		store_address(&pool->buffers[index]->store[plane], false);
+}
+
 void pool_unmap(struct pool *pool)
 {
 	for (uint32_t index = 0; pool->memory == V4L2_MEMORY_MMAP && index < MAX_BUFFERS; index++)

@@ -28,6 +28,9 @@ int pool_add(struct pool *pool, uint32_t index, const struct layout *real);
 void pool_remove(struct pool *pool, uint32_t index);
 void pool_clear(struct pool *pool);
 
+/* videobuf1 and v4l2loopback want a buffer mapped before it is queued. */
+void pool_map(struct pool *pool, uint32_t index, uint32_t plane);
+
 /* Drops the library's mappings of driver buffers, which keep an old kernel from freeing them. */
 void pool_unmap(struct pool *pool);
 

@@ -11,8 +11,8 @@ static const char *streaming_cost(const struct plan *plan, const struct layouts 
 				  enum method method)
 {
 	const struct memory_options options = plan_memory_options(plan);
-	const struct route_terms terms =
-		memory_terms(&options, layouts->real.type, first_memory(method));
+	const struct route_terms terms = memory_terms(
+		options.methods[type_direction(layouts->real.type)], first_memory(method));
 	struct route route;
 
 	if (!route_choose(&route, layouts, &terms))
@@ -55,7 +55,8 @@ void plan_costs(const struct plan *plan, struct device *device, const char *cost
 			costs[i] = NULL;
 		else if (plan_is_empty(plan))
 			costs[i] = offered & method ? "no copy" : "not available";
-		else if (!known)
+		else if (!known || (plan->offer.queue[direction].unconfirmed &&
+				    (method & (METHOD_USERPTR | METHOD_DMABUF))))
 			costs[i] = "unknown";
 		else if (method == METHOD_READWRITE)
 			costs[i] = file_cost(plan, &layouts);

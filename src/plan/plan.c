@@ -57,17 +57,16 @@ static const char *memory_reason(unsigned methods)
 static void choose_formats(struct plan *plan, const struct settings *chosen)
 {
 	const struct offer *offer = &plan->offer;
-	const uint32_t multi_planar_caps = V4L2_CAP_VIDEO_CAPTURE_MPLANE |
-					   V4L2_CAP_VIDEO_OUTPUT_MPLANE | V4L2_CAP_VIDEO_M2M_MPLANE;
 	const char **reason = plan->reason;
 
 	if (!has_video(offer))
 		return;
-	if (chosen->planes == PLANES_SINGLE && offer->multi_planar) {
+	plan->both_apis = chosen->planes == PLANES_AUTO;
+	if ((plan->both_apis || chosen->planes == PLANES_SINGLE) && offer->multi_planar) {
 		reason[STEP_SINGLE_PLANAR] = "the driver is multi-planar only";
 		reason[STEP_CONVERT] = "one plane with tight rows";
 	}
-	if (chosen->planes == PLANES_MULTI && !(offer->caps & multi_planar_caps)) {
+	if (chosen->planes == PLANES_MULTI && !(offer->caps & MULTI_PLANAR_CAPS)) {
 		reason[STEP_MULTI_PLANAR] = "the driver is single-planar only";
 		reason[STEP_CONVERT] = "formats with several planes";
 	}
@@ -89,12 +88,19 @@ void plan_choose(struct plan *plan, const struct offer *offer, const struct sett
 	if (!(methods & STREAMING_METHODS))
 		reason[STEP_STREAM] = "the driver has only read() or write()";
 	reason[STEP_MEMORY] = memory_reason(methods);
-	if (!reason[STEP_MEMORY] && reason[STEP_CONVERT])
-		reason[STEP_MEMORY] = "buffers for the formats shown";
+	if (offer->queue[CAPTURE].unconfirmed || offer->queue[OUTPUT].unconfirmed)
+		reason[STEP_MEMORY] = "in case the driver lacks a memory type";
 	if (!offer->memory_to_memory && !(methods & METHOD_READWRITE))
 		reason[STEP_READWRITE] = "the driver lacks read() and write()";
 	else if (!offer->memory_to_memory && reason[STEP_CONVERT])
 		reason[STEP_READWRITE] = "read() and write() of the formats shown";
+	if (!reason[STEP_MEMORY] && (reason[STEP_CONVERT] || reason[STEP_READWRITE]))
+		reason[STEP_MEMORY] = "buffers for the formats shown";
+	/* A codec's programs know both APIs, and a device that needs nothing else keeps no stack.
+	 */
+	if (plan->both_apis && !offer->memory_to_memory && !(offer->caps & MULTI_PLANAR_CAPS) &&
+	    reason[STEP_MEMORY])
+		reason[STEP_ALSO_MULTI_PLANAR] = "in case the program is multi-planar only";
 	if (offer->gaps)
 		reason[STEP_DEFAULTS] = "the driver lacks some ioctls";
 	else if (has_video(offer) && !offer->memory_to_memory && !plan_is_empty(plan))
@@ -130,7 +136,9 @@ struct memory_options plan_memory_options(const struct plan *plan)
 	return (struct memory_options){
 		.methods = { inner_methods(plan, CAPTURE) & STREAMING_METHODS,
 			     inner_methods(plan, OUTPUT) & STREAMING_METHODS },
-		.translated = plan->reason[STEP_SINGLE_PLANAR] || plan->reason[STEP_MULTI_PLANAR],
+		.unconfirmed = plan->offer.queue[CAPTURE].unconfirmed ||
+			       plan->offer.queue[OUTPUT].unconfirmed,
+		.splits_planes = plan->reason[STEP_MULTI_PLANAR],
 		.driver_multi_planar = plan->offer.multi_planar,
 	};
 }
@@ -142,7 +150,7 @@ static int push_fences(const struct plan *plan, struct device *device)
 
 static int push_planes(const struct plan *plan, struct device *device)
 {
-	return planes_push(device, plan->reason[STEP_MULTI_PLANAR]);
+	return planes_push(device, !plan->reason[STEP_SINGLE_PLANAR], plan->both_apis);
 }
 
 static int push_memory(const struct plan *plan, struct device *device)
@@ -165,10 +173,13 @@ static int push_readwrite(const struct plan *plan, struct device *device)
 static int push_convert(const struct plan *plan, struct device *device)
 {
 	const struct convert_options options = {
-		.join = plan->reason[STEP_SINGLE_PLANAR],
+		.offers_joined = plan->reason[STEP_SINGLE_PLANAR] && !plan->offer.memory_to_memory,
 		.split = plan->reason[STEP_MULTI_PLANAR],
 		.convert = plan->conversion,
 		.memory_to_memory = plan->offer.memory_to_memory,
+		/* uvcvideo asks the camera, and the others would set the format. */
+		.may_try = !plan->offer.is_uvc &&
+			   !(plan->offer.gaps & (GAP_TRY_FORMAT | GAP_SELECTED_INPUT)),
 		.filters_by_bus = plan->offer.caps & V4L2_CAP_IO_MC,
 		.type = { plan_inner_type(plan, CAPTURE), plan_inner_type(plan, OUTPUT) },
 	};
@@ -192,6 +203,7 @@ static const struct {
 } steps[PLAN_STEPS] = {
 	[STEP_FENCES] = { "fences", push_fences },
 	[STEP_SINGLE_PLANAR] = { "planes", push_planes },
+	[STEP_ALSO_MULTI_PLANAR] = { "planes", push_planes },
 	[STEP_MEMORY] = { "memory", push_memory },
 	[STEP_READWRITE] = { "readwrite", push_readwrite },
 	[STEP_CONVERT] = { "convert", push_convert },

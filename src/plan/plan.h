@@ -10,6 +10,7 @@
 enum plan_step {
 	STEP_FENCES,
 	STEP_SINGLE_PLANAR,
+	STEP_ALSO_MULTI_PLANAR,
 	STEP_MEMORY,
 	STEP_READWRITE,
 	STEP_CONVERT,
@@ -21,6 +22,7 @@ enum plan_step {
 
 struct plan {
 	struct offer offer;
+	bool both_apis;			/* the program chooses, for each open file */
 	bool conversion;		/* converted formats are offered, if libyuv loads */
 	const char *reason[PLAN_STEPS]; /* why each step is taken; NULL if it is not */
 };

@@ -1,11 +1,7 @@
 /* Finds out what a driver offers. */
 #include "plan/plan.h"
 
-#include "core/buffer.h"
-
-#define SINGLE_PLANAR_CAPS (V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_VIDEO_OUTPUT | V4L2_CAP_VIDEO_M2M)
-#define MULTI_PLANAR_CAPS                                                                          \
-	(V4L2_CAP_VIDEO_CAPTURE_MPLANE | V4L2_CAP_VIDEO_OUTPUT_MPLANE | V4L2_CAP_VIDEO_M2M_MPLANE)
+#include <string.h>
 
 /* Where a node has several in one direction, the first counts. */
 static const struct {
@@ -27,43 +23,21 @@ static const struct {
 };
 
 /*
- * REQBUFS for no buffers would free those of an inherited file. CREATE_BUFS for none frees nothing,
- * but is not the first choice: uvcvideo makes the caller the device's owner until it closes.
+ * CREATE_BUFS for no buffers is the one way to ask that changes nothing. REQBUFS for none frees an
+ * inherited file's buffers, and on v4l2loopback disturbs a reader or bars write() for good.
  */
-static int ask_about_memory(struct layer *driver, uint32_t type, uint32_t memory, bool has_buffers,
-			    uint32_t *caps)
+static void find_streaming_methods(struct layer *driver, struct queue_offer *queue)
 {
-	struct v4l2_requestbuffers request = { .type = type, .memory = memory };
-	struct v4l2_create_buffers create = { .memory = memory, .format.type = type };
-	const int result = has_buffers ? layer_ioctl(driver, VIDIOC_CREATE_BUFS, &create)
-				       : layer_ioctl(driver, VIDIOC_REQBUFS, &request);
+	for (uint32_t memory = V4L2_MEMORY_MMAP; memory <= V4L2_MEMORY_DMABUF; memory++) {
+		struct v4l2_create_buffers none = { .memory = memory, .format.type = queue->type };
 
-	*caps = result < 0 ? 0
-			   : request_extras(&request)->capabilities |
-				     create_extras(&create)->capabilities;
-	return result;
-}
-
-static unsigned streaming_methods(struct layer *driver, uint32_t type)
-{
-	/* MMAP comes again at the end, since on uvcvideo only a success gives up ownership. */
-	static const uint32_t memories[] = { V4L2_MEMORY_MMAP, V4L2_MEMORY_USERPTR,
-					     V4L2_MEMORY_DMABUF, V4L2_MEMORY_MMAP };
-	struct buffer first = buffer_named(type, V4L2_MEMORY_MMAP, 0);
-	const bool has_buffers = buffer_ioctl(driver, VIDIOC_QUERYBUF, &first) >= 0;
-	unsigned methods = 0;
-
-	for (size_t i = 0; i < COUNT_OF(memories); i++) {
-		uint32_t caps;
-		const int result = ask_about_memory(driver, type, memories[i], has_buffers, &caps);
-
-		if (caps & STREAMING_METHODS)
-			return caps & STREAMING_METHODS;
-		/* videobuf2 looks at the memory type before it looks for another owner. */
-		if (result >= 0 || result == -EBUSY)
-			methods |= memory_method(memories[i]);
+		if (!memory_method(memory) || layer_ioctl(driver, VIDIOC_CREATE_BUFS, &none) < 0)
+			continue;
+		queue->methods |= memory_method(memory);
+		queue->methods |= create_extras(&none)->capabilities & STREAMING_METHODS;
+		if (create_extras(&none)->capabilities)
+			return;
 	}
-	return methods || !has_buffers ? methods : memory_method(first.head.memory);
 }
 
 static void list_formats(struct layer *driver, struct queue_offer *queue)
@@ -82,21 +56,25 @@ static void probe_queue(struct layer *driver, struct offer *offer, enum directio
 {
 	struct queue_offer *queue = &offer->queue[direction];
 	const bool streams = offer->caps & V4L2_CAP_STREAMING;
+	uint32_t first_type = 0;
 
 	for (size_t i = 0; i < COUNT_OF(queue_types) && !queue->methods; i++) {
-		const uint32_t type = queue_types[i].type;
-
-		if (!(offer->caps & queue_types[i].caps) || type_direction(type) != direction)
+		if (!(offer->caps & queue_types[i].caps) ||
+		    type_direction(queue_types[i].type) != direction)
 			continue;
-		queue->methods = streams ? streaming_methods(driver, type) : 0;
-		if (!queue->type || queue->methods)
-			queue->type = type;
+		queue->type = queue_types[i].type;
+		first_type = first_type ? first_type : queue->type;
+		/* uvcvideo makes even a caller that only asks the device's owner. */
+		if (streams && !offer->is_uvc)
+			find_streaming_methods(driver, queue);
 	}
 	if (!queue->type)
 		return;
-	/* Drivers from before videobuf2 refuse a count of zero, and all of them have MMAP. */
-	if (streams && !queue->methods)
-		queue->methods = METHOD_MMAP;
+	if (!queue->methods) {
+		queue->type = first_type;
+		queue->unconfirmed = streams;
+		queue->methods = streams ? STREAMING_METHODS : 0;
+	}
 	if (offer->caps & V4L2_CAP_READWRITE)
 		queue->methods |= METHOD_READWRITE;
 	list_formats(driver, queue);
@@ -125,37 +103,62 @@ static unsigned parameters_gap(struct layer *driver, uint32_t type)
 	return layer_ioctl(driver, VIDIOC_G_PARM, &parameters) == -ENOTTY ? GAP_PARAMETERS : 0;
 }
 
-/* A tuner's card scales to any size, so a list of one would mislead. */
 static unsigned size_gaps(struct layer *driver)
 {
-	v4l2_std_id standard = 0;
-
-	if (layer_ioctl(driver, VIDIOC_G_STD, &standard) >= 0 && standard)
-		return 0;
 	return gap_if_missing(driver, VIDIOC_ENUM_FRAMESIZES, GAP_SIZES) |
 	       gap_if_missing(driver, VIDIOC_ENUM_FRAMEINTERVALS, GAP_INTERVALS);
 }
 
+static bool is_driver(const struct offer *offer, const char *name)
+{
+	return !strncmp((const char *)offer->capability.driver, name,
+			sizeof(offer->capability.driver));
+}
+
+/* Of Allwinner's two drivers one then gives an input of -1, and the other gives no sign. */
+static unsigned selected_input_gap(struct layer *driver, const struct offer *offer)
+{
+	int input = 0;
+
+	return is_driver(offer, "sunxi-vin") ||
+			       (layer_ioctl(driver, VIDIOC_G_INPUT, &input) >= 0 && input < 0)
+		       ? GAP_SELECTED_INPUT
+		       : 0;
+}
+
 static unsigned find_gaps(struct layer *driver, const struct offer *offer)
 {
-	const bool captures = type_is_video(offer->queue[CAPTURE].type);
+	const uint32_t type = offer->queue[CAPTURE].type;
 
-	if (!captures && !type_is_video(offer->queue[OUTPUT].type))
+	if (!type_is_video(type) && !type_is_video(offer->queue[OUTPUT].type))
 		return 0;
 
 	const unsigned gaps = gap_if_missing(driver, VIDIOC_TRY_FMT, GAP_TRY_FORMAT);
 
 	if (offer->memory_to_memory)
 		return gaps;
-	return gaps |
-	       (captures ? parameters_gap(driver, offer->queue[CAPTURE].type) | size_gaps(driver)
-			 : 0) |
-	       gap_if_missing(driver, captures ? VIDIOC_ENUMINPUT : VIDIOC_ENUMOUTPUT, GAP_INPUTS);
+	if (!type_is_video(type))
+		return gaps | gap_if_missing(driver, VIDIOC_ENUMOUTPUT, GAP_INPUTS) |
+		       gap_if_missing(driver, VIDIOC_G_OUTPUT, GAP_INPUTS);
+	return gaps | parameters_gap(driver, type) | (offer->has_standard ? 0 : size_gaps(driver)) |
+	       gap_if_missing(driver, VIDIOC_ENUMINPUT, GAP_INPUTS) |
+	       gap_if_missing(driver, VIDIOC_G_INPUT, GAP_INPUTS) |
+	       selected_input_gap(driver, offer);
+}
+
+/* One of Allwinner's drivers announces device_caps, and leaves them for the kernel to fill in. */
+static uint32_t node_caps(const struct v4l2_capability *capability)
+{
+	return (capability->capabilities & V4L2_CAP_DEVICE_CAPS) &&
+			       (capability->device_caps & ~(uint32_t)V4L2_CAP_EXT_PIX_FORMAT)
+		       ? capability->device_caps
+		       : capability->capabilities;
 }
 
 int plan_probe(struct layer *driver, struct offer *offer)
 {
 	const struct v4l2_capability *capability = &offer->capability;
+	v4l2_std_id standard = 0;
 
 	*offer = (struct offer){ .caps = 0 };
 
@@ -163,13 +166,15 @@ int plan_probe(struct layer *driver, struct offer *offer)
 
 	if (result < 0)
 		return result;
-	offer->caps = capability->capabilities & V4L2_CAP_DEVICE_CAPS ? capability->device_caps
-								      : capability->capabilities;
+	offer->caps = node_caps(capability);
+	offer->is_uvc =
+		!strncmp((const char *)capability->driver, "uvcvideo", sizeof(capability->driver));
 	offer->multi_planar =
 		(offer->caps & MULTI_PLANAR_CAPS) && !(offer->caps & SINGLE_PLANAR_CAPS);
 	offer->memory_to_memory = offer->caps & (V4L2_CAP_VIDEO_M2M | V4L2_CAP_VIDEO_M2M_MPLANE);
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
 		probe_queue(driver, offer, direction);
+	offer->has_standard = layer_ioctl(driver, VIDIOC_G_STD, &standard) >= 0 && standard;
 	offer->gaps = find_gaps(driver, offer);
 	return 0;
 }

@@ -7,6 +7,7 @@
 #include "core/buffer.h"
 #include "core/mappings.h"
 #include "core/node.h"
+#include "core/quirks.h"
 #include "core/settings.h"
 #include "layers/trace/trace.h"
 #include "preload/files.h"
@@ -20,6 +21,7 @@ struct call {
 	bool cancellation_point;
 	enum lock_scope scope; /* for an ioctl, the request decides */
 	long (*make)(struct device *device, const struct call *call);
+	const void *caller;
 	uint32_t request;
 	void *data;
 	size_t size;
@@ -119,6 +121,8 @@ static bool make_call(const struct call *call, long *result)
 
 static long make_ioctl(struct device *device, const struct call *call)
 {
+	if (!device->quirks)
+		device->quirks = quirks_find(call->caller);
 	return layer_ioctl(device->top, call->request, call->data);
 }
 
@@ -132,12 +136,15 @@ static bool describe_fence(int fd, void *arg, long *result)
 	return *result != -ENOTTY;
 }
 
-bool call_ioctl(int fd, uint32_t request, void *arg, long *result)
+bool call_ioctl(int fd, uint32_t request, void *arg, const void *caller, long *result)
 {
 	const enum descriptor_kind kind = descriptor_kind(fd);
-	const struct call call = {
-		.fd = fd, .may_reveal = true, .make = make_ioctl, .request = request, .data = arg
-	};
+	const struct call call = { .fd = fd,
+				   .may_reveal = true,
+				   .make = make_ioctl,
+				   .caller = caller,
+				   .request = request,
+				   .data = arg };
 
 	if (request == FENCE_INFO_REQUEST)
 		return describe_fence(fd, arg, result);

@@ -34,7 +34,7 @@ static inline bool ioctl_may_be_ours(int fd, uint32_t request)
 /* During a visit: holds a known descriptor's file, with LOCK_STATE. NULL if it is that no more. */
 struct open_file *lock_known_file(int fd);
 
-bool call_ioctl(int fd, uint32_t request, void *arg, long *result);
+bool call_ioctl(int fd, uint32_t request, void *arg, const void *caller, long *result);
 
 bool call_read(int fd, void *data, size_t size, long *result);
 bool call_write(int fd, const void *data, size_t size, long *result);

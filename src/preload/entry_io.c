@@ -7,12 +7,13 @@
 
 typedef int any_ioctl(int fd, unsigned long request, ...);
 
-SLOW_PATH int intercept_ioctl(int fd, unsigned long request, void *arg, any_ioctl *real)
+SLOW_PATH int intercept_ioctl(int fd, unsigned long request, void *arg, const void *caller,
+			      any_ioctl *real)
 {
 	long result;
 
-	return call_ioctl(fd, (uint32_t)request, arg, &result) ? (int)as_libc(result)
-							       : real(fd, request, arg);
+	return call_ioctl(fd, (uint32_t)request, arg, caller, &result) ? (int)as_libc(result)
+								       : real(fd, request, arg);
 }
 
 /*
@@ -23,7 +24,8 @@ SLOW_PATH int intercept_ioctl(int fd, unsigned long request, void *arg, any_ioct
 	INTERPOSE(int, name, int fd, unsigned long request, void *arg)                             \
 	{                                                                                          \
 		if (RARELY(ioctl_may_be_ours(fd, (uint32_t)request)))                              \
-			return intercept_ioctl(fd, request, arg, NEXT(any_ioctl, name));           \
+			return intercept_ioctl(fd, request, arg, __builtin_return_address(0),      \
+					       NEXT(any_ioctl, name));                             \
 		return NEXT(any_ioctl, name)(fd, request, arg);                                    \
 	}
 

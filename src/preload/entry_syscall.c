@@ -39,7 +39,7 @@ static long on_ioctl(const struct syscall *call)
 	const uint32_t request = (uint32_t)call->arg[1];
 	long result;
 
-	if (call_ioctl(descriptor(call), request, (void *)call->arg[2], &result))
+	if (call_ioctl(descriptor(call), request, (void *)call->arg[2], NULL, &result))
 		return as_libc(result);
 	return pass_on(call);
 }

@@ -93,7 +93,7 @@ test_completes_values_and_then_the_program() {
 	need_completion
 	mkdir frames
 	touch file
-	same "$(completions 'v4l2-shim --planes=' v4l2-shim --planes =)" 'multi native single'
+	same "$(completions 'v4l2-shim --planes=' v4l2-shim --planes =)" 'auto multi native single'
 	same "$(completions 'v4l2-shim --trace-format=j' v4l2-shim --trace-format = j)" json
 	same "$(completions 'v4l2-shim --dump-frames=f' v4l2-shim --dump-frames = f)" frames
 	contains "$(completions 'v4l2-shim --trace printe' v4l2-shim --trace printe)" printenv

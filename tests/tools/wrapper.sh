@@ -23,6 +23,8 @@ test_loads_the_library_silently() {
 }
 
 test_each_option_sets_its_variable() {
+	sets --planes=auto V4L2_SHIM_PLANES auto
+	sets --no-quirks V4L2_SHIM_NO_QUIRKS 1
 	sets --planes=single V4L2_SHIM_PLANES single
 	sets --planes=multi V4L2_SHIM_PLANES multi
 	sets --planes=native V4L2_SHIM_PLANES native

@@ -8,10 +8,11 @@
 #include "frames/transfer.h"
 
 struct convert_options {
-	bool join;    /* show one plane with tight rows, whatever the driver has */
-	bool split;   /* offer each contiguous format as its twin with several planes */
-	bool convert; /* offer other pixel formats on capture */
+	bool offers_joined; /* offer a multi-planar program the contiguous twins too */
+	bool split;	    /* offer each contiguous format as its twin with several planes */
+	bool convert;	    /* offer other pixel formats on capture */
 	bool memory_to_memory;
+	bool may_try;		   /* TRY_FMT is quick, and changes nothing */
 	bool filters_by_bus;	   /* ENUM_FMT takes an mbus_code */
 	uint32_t type[DIRECTIONS]; /* of the queues, in the API that this layer speaks */
 };

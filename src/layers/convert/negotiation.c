@@ -1,7 +1,9 @@
-/* G_FMT, TRY_FMT and S_FMT. */
+#include "layers/convert/negotiation.h"
+
 #include <string.h>
 
-#include "layers/convert/state.h"
+#include "layers/convert/sources.h"
+#include "layers/convert/view.h"
 
 static struct view current_view(struct convert_layer *convert, uint32_t type)
 {
@@ -18,39 +20,16 @@ static void set_view(struct convert_layer *convert, uint32_t type, const struct 
 		node_set_view(convert->layer.device->node, type_direction(type), view);
 }
 
-/* A webcam has some sizes only as MJPEG, so prefer a source that has the size asked for. */
-static uint32_t choose_source(struct convert_layer *convert, const struct catalog *catalog,
-			      const struct catalog_entry *entry, const struct v4l2_format *asked)
-{
-	const struct v4l2_pix_format_mplane wanted = pix_as_multi(asked);
-	uint32_t sources[MAX_ADDED_FORMATS];
-	const uint32_t count = catalog_sources(catalog, entry, sources);
-
-	for (uint32_t i = 0; count > 1 && i < count; i++) {
-		struct v4l2_format trial = view_request(asked, sources[i]);
-
-		if (forward(&convert->layer, VIDIOC_TRY_FMT, &trial) < 0)
-			continue;
-
-		const struct v4l2_pix_format_mplane got = pix_as_multi(&trial);
-
-		if (got.pixelformat == sources[i] && got.width == wanted.width &&
-		    got.height == wanted.height)
-			return sources[i];
-	}
-	return count ? sources[0] : entry->shown;
-}
-
 /* TRY_FMT or S_FMT. Returns -ENODATA if the driver settles on a format that cannot be shown. */
 static int negotiate(struct convert_layer *convert, uint32_t request,
 		     const struct v4l2_format *asked, struct negotiation *outcome)
 {
-	struct catalog *catalog = catalog_for(convert, asked->type);
 	const uint32_t fourcc = pix_as_multi(asked).pixelformat;
-	const struct catalog_entry *entry = find_entry(convert, catalog, fourcc);
+	const struct catalog_entry *entry = catalog_find(convert, asked->type, fourcc);
+	const struct v4l2_fract interval = current_view(convert, asked->type).interval;
 
-	outcome->real =
-		view_request(asked, entry ? choose_source(convert, catalog, entry, asked) : fourcc);
+	outcome->real = view_request(asked, entry ? choose_source(convert, entry, asked, interval)
+						  : fourcc);
 
 	const int result = forward(&convert->layer, request, &outcome->real);
 
@@ -64,12 +43,13 @@ static int negotiate(struct convert_layer *convert, uint32_t request,
 			       !V4L2_TYPE_IS_OUTPUT(asked->type);
 
 	if (converted)
-		catalog_complete(catalog, convert->layer.device);
+		catalog_complete(catalog_for(convert, asked->type), convert->layer.device);
 	outcome->view = view_choose(asked, converted, &outcome->real);
+	outcome->view.interval = interval;
 	outcome->shown = outcome->real;
 	if (request == VIDIOC_S_FMT)
 		set_view(convert, asked->type, &outcome->view);
-	return view_apply(&outcome->view, &convert->options, &outcome->shown) ? 0 : -ENODATA;
+	return view_apply(&outcome->view, convert, &outcome->shown) ? 0 : -ENODATA;
 }
 
 /* A hidden format gives way to the first one listed, as an unknown one would in a driver. */
@@ -98,7 +78,7 @@ int current_format(struct convert_layer *convert, uint32_t type, bool settle,
 	if (result < 0)
 		return result;
 	outcome->shown = outcome->real;
-	if (view_apply(&outcome->view, &convert->options, &outcome->shown))
+	if (view_apply(&outcome->view, convert, &outcome->shown))
 		return 0;
 
 	const struct v4l2_format hidden = outcome->real;
@@ -128,8 +108,7 @@ int convert_get_format(struct layer *layer, uint32_t request, void *arg)
 static void drop_stale_stride(struct convert_layer *convert, struct v4l2_format *asked)
 {
 	struct v4l2_pix_format_mplane pix = pix_as_multi(asked);
-	const struct catalog_entry *entry =
-		find_entry(convert, catalog_for(convert, asked->type), pix.pixelformat);
+	const struct catalog_entry *entry = catalog_find(convert, asked->type, pix.pixelformat);
 	struct negotiation now;
 
 	if (!entry || entry->real || !pix.plane_fmt[0].bytesperline ||
@@ -155,7 +134,7 @@ static bool would_upset_buffers(struct convert_layer *convert, const struct v4l2
 	struct negotiation now;
 	struct negotiation next;
 
-	if (!convert->has_buffers[type_direction(asked->type)] ||
+	if (!convert->layer.device->has_buffers[type_direction(asked->type)] ||
 	    convert->options.memory_to_memory ||
 	    current_format(convert, asked->type, false, &now) ||
 	    negotiate(convert, VIDIOC_TRY_FMT, asked, &next))
@@ -172,6 +151,11 @@ int convert_set_format(struct layer *layer, uint32_t request, void *arg)
 
 	if (!is_ours(self(layer), format->type))
 		return forward(layer, request, arg);
+
+	const uint32_t fourcc = pix_as_multi(format).pixelformat;
+
+	if (leads_to_native(self(layer), format->type, fourcc))
+		return refuse(EINVAL, "the program will go on to one of the driver's own formats");
 	drop_stale_stride(self(layer), format);
 	if (request == VIDIOC_S_FMT && would_upset_buffers(self(layer), format))
 		return refuse(EBUSY, "the queue has buffers");
@@ -180,7 +164,41 @@ int convert_set_format(struct layer *layer, uint32_t request, void *arg)
 
 	if (result == -ENODATA)
 		result = negotiate_first(self(layer), request, format, &outcome);
-	if (!result)
-		*format = outcome.shown;
-	return result;
+	if (result)
+		return result;
+	*format = outcome.shown;
+	if (pix_as_multi(format).pixelformat == fourcc)
+		end_tries(self(layer));
+	return 0;
+}
+
+/* A webcam has its highest rates only as MJPEG, so another rate may call for another source. */
+static void choose_source_again(struct convert_layer *convert, uint32_t type,
+				struct v4l2_fract interval)
+{
+	struct negotiation now;
+	struct negotiation next;
+
+	if (current_format(convert, type, false, &now))
+		return;
+	now.view.interval = interval;
+	set_view(convert, type, &now.view);
+
+	const struct catalog_entry *entry =
+		catalog_find(convert, type, pix_as_multi(&now.shown).pixelformat);
+
+	if (entry && !entry->real && !convert->layer.device->has_buffers[CAPTURE] &&
+	    choose_source(convert, entry, &now.shown, interval) !=
+		    pix_as_multi(&now.real).pixelformat)
+		negotiate(convert, VIDIOC_S_FMT, &now.shown, &next);
+}
+
+int convert_set_rate(struct layer *layer, uint32_t request, void *arg)
+{
+	const struct v4l2_streamparm *parm = arg;
+
+	if (self(layer)->options.convert && is_ours(self(layer), parm->type) &&
+	    !V4L2_TYPE_IS_OUTPUT(parm->type))
+		choose_source_again(self(layer), parm->type, parm->parm.capture.timeperframe);
+	return forward(layer, request, arg);
 }

@@ -1,6 +1,7 @@
 #include "layers/convert/sizes.h"
 
 #define MAX_SIZES 128
+#define MAX_RATES 64
 
 struct size_list {
 	uint32_t count;
@@ -56,24 +57,81 @@ int sizes_of_sources(struct layer *driver, const uint32_t *sources, uint32_t cou
 	return result;
 }
 
+static int ask_interval(struct layer *driver, uint32_t source, uint32_t index,
+			struct v4l2_frmivalenum *interval)
+{
+	*interval = (struct v4l2_frmivalenum){ .index = index,
+					       .pixel_format = source,
+					       .width = interval->width,
+					       .height = interval->height };
+	return layer_ioctl(driver, VIDIOC_ENUM_FRAMEINTERVALS, interval);
+}
+
+/* In frames for each thousand seconds. */
+static int64_t rate_of(struct v4l2_fract interval)
+{
+	return interval.numerator ? (int64_t)interval.denominator * 1000 / interval.numerator : 0;
+}
+
+/* The highest rate below `limit` that any source lists. Its numerator is 0 if there is none. */
+static struct v4l2_fract next_interval(struct layer *driver, const uint32_t *sources,
+				       uint32_t count, struct v4l2_frmivalenum listed,
+				       int64_t limit)
+{
+	struct v4l2_fract best = { 0, 0 };
+
+	for (uint32_t i = 0; i < count; i++)
+		for (uint32_t index = 0;
+		     index < MAX_RATES && ask_interval(driver, sources[i], index, &listed) >= 0;
+		     index++)
+			if (listed.type == V4L2_FRMIVAL_TYPE_DISCRETE &&
+			    rate_of(listed.discrete) < limit &&
+			    rate_of(listed.discrete) > rate_of(best))
+				best = listed.discrete;
+	return best;
+}
+
 int intervals_of_sources(struct layer *driver, const uint32_t *sources, uint32_t count,
 			 struct v4l2_frmivalenum *interval)
 {
-	const uint32_t shown = interval->pixel_format;
-	uint32_t chosen = 0;
+	const struct v4l2_frmivalenum asked = *interval;
+	uint32_t first = 0;
+	int result = 0;
 
-	for (; chosen + 1 < count; chosen++) {
-		struct v4l2_frmivalenum first = { .pixel_format = sources[chosen],
-						  .width = interval->width,
-						  .height = interval->height };
-
-		if (layer_ioctl(driver, VIDIOC_ENUM_FRAMEINTERVALS, &first) >= 0)
-			break;
+	while (first + 1 < count && ask_interval(driver, sources[first], 0, interval) < 0)
+		first++;
+	/* A range of rates cannot be merged with a list. */
+	if (first + 1 == count || interval->type != V4L2_FRMIVAL_TYPE_DISCRETE) {
+		result = ask_interval(driver, sources[first], asked.index, interval);
+	} else {
+		for (uint32_t index = 0; !result && index <= asked.index; index++) {
+			interval->discrete =
+				next_interval(driver, sources + first, count - first, asked,
+					      index ? rate_of(interval->discrete) : INT64_MAX);
+			result = interval->discrete.numerator ? 0 : -EINVAL;
+		}
 	}
-	interval->pixel_format = sources[chosen];
-
-	const int result = layer_ioctl(driver, VIDIOC_ENUM_FRAMEINTERVALS, interval);
-
-	interval->pixel_format = shown;
+	interval->pixel_format = asked.pixel_format;
+	interval->index = asked.index;
 	return result;
+}
+
+uint64_t rate_distance(struct layer *driver, const struct layout *source, struct v4l2_fract wanted)
+{
+	struct v4l2_frmivalenum listed = { .width = source->width, .height = source->height };
+	const int64_t rate = rate_of(wanted);
+	int64_t least = -1;
+
+	for (uint32_t index = 0;
+	     index < MAX_RATES && ask_interval(driver, source->fourcc, index, &listed) >= 0;
+	     index++) {
+		const int64_t highest = rate_of(listed.discrete);
+		const int64_t lowest = listed.type == V4L2_FRMIVAL_TYPE_DISCRETE
+					       ? highest
+					       : rate_of(listed.stepwise.max);
+		const int64_t distance = GREATER(GREATER(rate - highest, lowest - rate), 0);
+
+		least = least < 0 ? distance : LESSER(least, distance);
+	}
+	return (uint64_t)GREATER(least, 0);
 }

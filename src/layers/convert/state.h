@@ -2,15 +2,36 @@
 #ifndef SHIM_LAYERS_CONVERT_STATE_H
 #define SHIM_LAYERS_CONVERT_STATE_H
 
-#include "layers/convert/catalog.h"
-#include "layers/convert/view.h"
+#include "core/node.h"
+#include "core/offer.h"
+#include "layers/convert/convert.h"
+
+#define MAX_ADDED_FORMATS 32
+
+struct catalog_entry {
+	uint32_t shown;
+	uint32_t real;	     /* 0 for a conversion, whose source depends on the size and the rate */
+	uint32_t real_index; /* in the driver's own list */
+	bool emulated;
+};
+
+/* The list that ENUM_FMT gives the program, and the driver's format behind each entry. */
+struct catalog {
+	uint32_t type; /* 0 until it is built */
+	uint32_t bus_code;
+	bool joined; /* for a single-planar program on a multi-planar driver */
+	bool complete;
+	uint32_t count;
+	uint32_t unconverted; /* these come first */
+	struct catalog_entry entries[MAX_FORMATS + MAX_ADDED_FORMATS];
+};
 
 struct convert_layer {
 	struct layer layer;
 	struct convert_options options;
 	struct catalog catalog[DIRECTIONS];
 	struct view own_view[DIRECTIONS]; /* a codec's format belongs to the open file */
-	bool has_buffers[DIRECTIONS];
+	uint32_t tried; /* how far a program that tries formats in order has come in vain */
 };
 
 static inline struct convert_layer *self(struct layer *layer)
@@ -23,23 +44,9 @@ static inline bool is_ours(const struct convert_layer *convert, uint32_t type)
 	return type_is_video(type) && type == convert->options.type[type_direction(type)];
 }
 
-struct catalog *catalog_for(struct convert_layer *convert, uint32_t type);
-
-/* Looks among the conversions too, which may unlock the device for a moment. */
-const struct catalog_entry *find_entry(struct convert_layer *convert, struct catalog *catalog,
-				       uint32_t fourcc);
-
-struct negotiation {
-	struct v4l2_format real;
-	struct v4l2_format shown;
-	struct view view;
-};
-
-/* `settle` is as for current_layouts(). */
-int current_format(struct convert_layer *convert, uint32_t type, bool settle,
-		   struct negotiation *outcome);
-
-int convert_get_format(struct layer *layer, uint32_t request, void *arg);
-int convert_set_format(struct layer *layer, uint32_t request, void *arg); /* and TRY_FMT */
+static inline bool joins_planes(const struct convert_layer *convert)
+{
+	return convert->layer.device->joins_planes;
+}
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "core/quirks.h"
 #include "pixels/pixels.h"
 
 #define PIX_FLAG_SET_CSC 0x02
@@ -79,19 +80,21 @@ static bool can_convert(const struct layout *real, uint32_t target)
 
 /* The format to show, or NULL to leave an opaque one as it is. */
 static const struct pixel_format *shown_format(const struct layout *real, uint32_t wanted,
-					       const struct convert_options *options)
+					       const struct convert_layer *convert)
 {
+	const struct convert_options *options = &convert->options;
 	const struct pixel_format *format = format_find(wanted);
+	const bool joins = joins_planes(convert) || options->offers_joined;
 
 	if (format && format != real->format) {
 		const bool twin = real->format && real->format->twin == wanted;
 
-		if (twin && (format->planes > 1 ? options->split : options->join))
+		if (twin && (format->planes > 1 ? options->split : joins))
 			return format;
 		if (!twin && options->convert && can_convert(real, wanted))
 			return format;
 	}
-	if (options->join && real->format && real->planes > 1)
+	if (joins_planes(convert) && real->format && real->planes > 1)
 		return format_find(real->format->twin);
 	return real->format;
 }
@@ -117,29 +120,44 @@ static bool join_unsized(struct v4l2_format *format)
 	return true;
 }
 
-bool view_apply(const struct view *view, const struct convert_options *options,
+/* A codec's programs respect bytesperline, and so do those that know formats of several planes. */
+static bool needs_tight_rows(const struct convert_layer *convert, const struct pixel_format *format)
+{
+	return format->planes == 1 && !convert->options.memory_to_memory &&
+	       (joins_planes(convert) ||
+		has_quirk(convert->layer.device->quirks, QUIRK_IGNORES_STRIDE));
+}
+
+static bool misstates_stride(const struct v4l2_format *format, const struct layout *real)
+{
+	const uint32_t stated = pix_as_multi(format).plane_fmt[0].bytesperline;
+
+	return stated && stated != real->component[0].stride;
+}
+
+bool view_apply(const struct view *view, const struct convert_layer *convert,
 		struct v4l2_format *format)
 {
 	struct layout real;
 	const bool sane = layout_from_format(&real, format);
 	const bool applies = view->real_fourcc == real.fourcc;
 	const struct pixel_format *shown_as =
-		sane ? shown_format(&real, applies ? view->shown_fourcc : 0, options) : NULL;
+		sane ? shown_format(&real, applies ? view->shown_fourcc : 0, convert) : NULL;
 
-	if (!shown_as || (shown_as == real.format && !options->join))
-		return !options->join || real.planes <= 1 || join_unsized(format);
+	if (!shown_as)
+		return !joins_planes(convert) || real.planes <= 1 || join_unsized(format);
 
-	struct layout shown = real;
+	const bool tight = needs_tight_rows(convert, shown_as);
 	const bool converted =
 		!real.format || (shown_as != real.format && shown_as->twin != real.format->fourcc);
-	uint32_t stride = applies && view->width == real.width ? view->shown_stride : 0;
+	const uint32_t asked = applies && view->width == real.width ? view->shown_stride : 0;
+	struct layout shown = real;
 
-	/* A program that knows split formats knows bytesperline too, so it can share the rows. */
-	if (shown_as->planes > 1)
-		stride = real.component[0].stride;
-	else
-		stride = usable_stride(shown_as, stride, real.width);
-	if (!layout_arrange(&shown, shown_as, stride))
+	if (shown_as == real.format && !tight && !misstates_stride(format, &real))
+		return true;
+	if (!layout_arrange(&shown, shown_as,
+			    tight || converted ? usable_stride(shown_as, asked, real.width)
+					       : real.component[0].stride))
 		return false;
 	if (converted)
 		shown.colour = pixels_colour(&real, shown.fourcc);

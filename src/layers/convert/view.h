@@ -2,8 +2,7 @@
 #ifndef SHIM_LAYERS_CONVERT_VIEW_H
 #define SHIM_LAYERS_CONVERT_VIEW_H
 
-#include "core/node.h"
-#include "layers/convert/convert.h"
+#include "layers/convert/state.h"
 
 /* The request to make of the driver, so that `source` can be shown as `asked`. */
 struct v4l2_format view_request(const struct v4l2_format *asked, uint32_t source);
@@ -16,7 +15,7 @@ struct view view_choose(const struct v4l2_format *asked, bool converted,
  * Rewrites the driver's format as the program sees it: through `view` if that still applies, and
  * otherwise in the plainest way. False if it cannot be shown.
  */
-bool view_apply(const struct view *view, const struct convert_options *options,
+bool view_apply(const struct view *view, const struct convert_layer *convert,
 		struct v4l2_format *format);
 
 #endif

@@ -1,82 +1,16 @@
 #include "layers/defaults/defaults.h"
 
-#include <string.h>
-
+#include "core/buffer.h"
+#include "layers/defaults/format.h"
+#include "layers/defaults/inputs.h"
 #include "layers/defaults/interval.h"
 #include "layers/defaults/sizes.h"
 
-struct defaults_layer {
-	struct layer layer;
-	struct offer offer;
-};
-
-static const struct offer *offer_of(const struct layer *layer)
+static struct v4l2_fract interval_now(struct layer *layer)
 {
-	return &((const struct defaults_layer *)layer)->offer;
-}
-
-static bool lacks(const struct layer *layer, enum gap gap)
-{
-	return offer_of(layer)->gaps & gap;
-}
-
-static uint32_t capture_type(const struct layer *layer)
-{
-	return offer_of(layer)->queue[CAPTURE].type;
-}
-
-static bool has_connector(const struct layer *layer, uint32_t request)
-{
-	const bool output = request == VIDIOC_ENUMOUTPUT || request == VIDIOC_G_OUTPUT ||
-			    request == VIDIOC_S_OUTPUT;
-
-	return lacks(layer, GAP_INPUTS) && offer_of(layer)->queue[output ? OUTPUT : CAPTURE].type;
-}
-
-/* The input and output flags for timings and standards have the same values. */
-static uint32_t connector_caps(struct layer *layer, v4l2_std_id *standard)
-{
-	struct v4l2_dv_timings timings = { 0 };
-
-	if (forward(layer, VIDIOC_G_DV_TIMINGS, &timings) >= 0)
-		return V4L2_IN_CAP_DV_TIMINGS;
-	return forward(layer, VIDIOC_G_STD, standard) >= 0 && *standard ? V4L2_IN_CAP_STD : 0;
-}
-
-static int enum_connector(struct layer *layer, uint32_t request, void *arg)
-{
-	v4l2_std_id standard = 0;
-
-	if (!has_connector(layer, request))
-		return forward(layer, request, arg);
-	if (*(const uint32_t *)arg)
-		return -EINVAL;
-
-	const uint32_t caps = connector_caps(layer, &standard);
-
-	if (request == VIDIOC_ENUMINPUT)
-		*(struct v4l2_input *)arg = (struct v4l2_input){ .name = "Camera",
-								 .type = V4L2_INPUT_TYPE_CAMERA,
-								 .std = standard,
-								 .capabilities = caps };
-	else
-		*(struct v4l2_output *)arg = (struct v4l2_output){ .name = "Output",
-								   .type = V4L2_OUTPUT_TYPE_ANALOG,
-								   .std = standard,
-								   .capabilities = caps };
-	return 0;
-}
-
-static int choose_connector(struct layer *layer, uint32_t request, void *arg)
-{
-	uint32_t *index = arg;
-	const int result = forward(layer, request, arg);
-
-	if (result != -ENOTTY || !has_connector(layer, request))
-		return result;
-	if (!(_IOC_DIR(request) & _IOC_WRITE))
-		*index = 0;
-	return *index ? refuse(EINVAL, "there is only one input or output") : 0;
+	return self(layer)->interval.numerator
+		       ? self(layer)->interval
+		       : current_interval(layer->below, capture_type(layer));
 }
 
 /* As from a camera with one rate: S_PARM succeeds, and reports the rate that it really has. */
@@ -84,10 +18,12 @@ static int parameters(struct layer *layer, uint32_t request, void *arg)
 {
 	struct v4l2_streamparm *parm = arg;
 	const uint32_t type = parm->type;
-	const int result = forward(layer, request, arg);
+	const int result = forward_with_input(layer, request, arg);
 
+	if (result >= 0 && request == VIDIOC_S_PARM && lacks(layer, GAP_PARAMETERS))
+		self(layer)->interval = parm->parm.capture.timeperframe;
 	if (result != -ENOTTY || !type_is_video(capture_type(layer)) ||
-	    offer_of(layer)->memory_to_memory)
+	    self(layer)->offer.memory_to_memory)
 		return result;
 	if (type != capture_type(layer))
 		return refuse(EINVAL, "the queue has another buffer type");
@@ -96,26 +32,33 @@ static int parameters(struct layer *layer, uint32_t request, void *arg)
 		return 0;
 	parm->parm.capture = (struct v4l2_captureparm){
 		.capability = V4L2_CAP_TIMEPERFRAME,
-		.timeperframe = current_interval(layer->below, type),
-		.readbuffers = offer_of(layer)->caps & V4L2_CAP_READWRITE ? 1 : 0,
+		.timeperframe = interval_now(layer),
+		.readbuffers = self(layer)->offer.caps & V4L2_CAP_READWRITE ? 1 : 0,
 	};
 	return 0;
+}
+
+/* A tuner's card scales to any size, so a list of one would mislead. */
+static bool has_own_sizes(struct layer *layer)
+{
+	return type_is_video(capture_type(layer)) && !self(layer)->offer.memory_to_memory &&
+	       !self(layer)->offer.has_standard;
 }
 
 static int enum_sizes(struct layer *layer, uint32_t request, void *arg)
 {
 	struct v4l2_frmsizeenum *size = arg;
 	struct v4l2_format current = { .type = capture_type(layer) };
+	int result = forward_with_input(layer, request, arg);
 
-	if (!lacks(layer, GAP_SIZES))
-		return forward(layer, request, arg);
-
-	const int result = forward(layer, VIDIOC_G_FMT, &current);
+	if (result != -ENOTTY || !has_own_sizes(layer))
+		return result;
+	result = get_fmt(layer, VIDIOC_G_FMT, &current);
 
 	if (result < 0)
 		return result;
 	if (size->pixel_format != pix_as_multi(&current).pixelformat &&
-	    !offer_lists(&offer_of(layer)->queue[CAPTURE], size->pixel_format))
+	    !offer_lists(&self(layer)->offer.queue[CAPTURE], size->pixel_format))
 		return refuse(EINVAL, "the driver does not list the format");
 	return tried_sizes(layer->below, &current, size);
 }
@@ -147,9 +90,10 @@ static bool is_listed(struct layer *layer, const struct v4l2_frmivalenum *interv
 static int enum_intervals(struct layer *layer, uint32_t request, void *arg)
 {
 	struct v4l2_frmivalenum *interval = arg;
+	const int result = forward_with_input(layer, request, arg);
 
-	if (!lacks(layer, GAP_INTERVALS))
-		return forward(layer, request, arg);
+	if (result != -ENOTTY || !has_own_sizes(layer))
+		return result;
 	if (interval->index || !is_listed(layer, interval))
 		return -EINVAL;
 	*interval = (struct v4l2_frmivalenum){
@@ -157,78 +101,41 @@ static int enum_intervals(struct layer *layer, uint32_t request, void *arg)
 		.width = interval->width,
 		.height = interval->height,
 		.type = V4L2_FRMIVAL_TYPE_DISCRETE,
-		.discrete = current_interval(layer->below, capture_type(layer)),
+		.discrete = interval_now(layer),
 	};
 	return 0;
 }
 
-/*
- * Some single-planar drivers refuse a pixel format that they do not list, and programs as old as
- * they are take success as a yes. Any other refusal is a driver failing to adjust.
- */
-static bool should_have_adjusted(const struct layer *layer, const struct v4l2_format *asked)
+static int stream_on(struct layer *layer, uint32_t request, void *arg)
 {
-	const struct queue_offer *queue = &offer_of(layer)->queue[type_direction(asked->type)];
+	struct v4l2_format format = { .type = *(const uint32_t *)arg };
 
-	return !offer_of(layer)->memory_to_memory &&
-	       (offer_of(layer)->multi_planar || queue->format_count == 1 ||
-		offer_lists(queue, pix_as_multi(asked).pixelformat));
+	if (format.type == capture_type(layer) && !self(layer)->offer.memory_to_memory) {
+		get_fmt(layer, VIDIOC_G_FMT, &format);
+		layout_from_format(&self(layer)->captured, &format);
+	}
+	return forward(layer, request, arg);
 }
 
-/* Gives the current format the pixel format asked for, if the driver agrees. */
-static int retry_at_current_size(struct layer *layer, uint32_t request,
-				 const struct v4l2_format *asked, struct v4l2_format *current)
+/* Some drivers count whole pages, and some programs drop a frame that is not of the exact size. */
+static int exact_bytesused(struct layer *layer, uint32_t request, void *arg)
 {
-	struct v4l2_format retry = *current;
-	struct v4l2_pix_format_mplane pix = pix_as_multi(current);
-
-	pix.pixelformat = pix_as_multi(asked).pixelformat;
-	memset(pix.plane_fmt, 0, sizeof(pix.plane_fmt));
-	pix_store(&retry, &pix);
-
-	const int result = forward(layer, request, &retry);
-
-	if (result >= 0)
-		*current = retry;
-	return result == -EBUSY ? result : 0;
-}
-
-/* Without TRY_FMT the only way to learn what S_FMT would give is to set it and set it back. */
-static void try_by_setting(struct layer *layer, const struct v4l2_format *asked,
-			   struct v4l2_format *current)
-{
-	struct v4l2_format trial = *asked;
-	struct v4l2_format original = *current;
-	const struct v4l2_pix_format_mplane wanted = pix_as_multi(asked);
-	const struct v4l2_pix_format_mplane has = pix_as_multi(current);
-
-	if (wanted.pixelformat == has.pixelformat && wanted.width == has.width &&
-	    wanted.height == has.height)
-		return;
-	if (forward(layer, VIDIOC_S_FMT, &trial) < 0)
-		return;
-	forward(layer, VIDIOC_S_FMT, &original);
-	*current = trial;
-}
-
-/* The current format is the one answer that is sure to be true. */
-static int try_or_set_fmt(struct layer *layer, uint32_t request, void *arg)
-{
-	struct v4l2_format *format = arg;
-	const struct v4l2_format asked = *format;
+	const struct layout *captured = &self(layer)->captured;
 	const int result = forward(layer, request, arg);
+	struct buffer buffer;
 
-	if (!type_is_video(asked.type) ||
-	    !(result == -ENOTTY || (result == -EINVAL && should_have_adjusted(layer, &asked))))
+	if (result < 0 || !captured->format || ((struct v4l2_buffer *)arg)->type != captured->type)
 		return result;
-	*format = (struct v4l2_format){ .type = asked.type };
-	if (forward(layer, VIDIOC_G_FMT, format) < 0)
-		return result;
-	if (result == -EINVAL)
-		return retry_at_current_size(layer, request, &asked, format);
-	if (request == VIDIOC_TRY_FMT && !offer_of(layer)->memory_to_memory)
-		try_by_setting(layer, &asked, format);
-	return 0;
+	buffer_load(&buffer, arg);
+	for (uint32_t i = 0; i < LESSER(buffer.plane_count, captured->planes); i++) {
+		struct v4l2_plane *plane = &buffer.planes[i];
+		const size_t exact = (size_t)captured->plane_size[i] + plane->data_offset;
+
+		if (plane->bytesused > exact && plane->bytesused <= page_ceil(plane->length))
+			plane->bytesused = (uint32_t)exact;
+	}
+	buffer_store(&buffer, arg);
+	return result;
 }
 
 static const struct layer_ops defaults_ops = {
@@ -237,16 +144,21 @@ static const struct layer_ops defaults_ops = {
 		(const struct ioctl_handler[]){
 			{ VIDIOC_ENUMINPUT, enum_connector },
 			{ VIDIOC_ENUMOUTPUT, enum_connector },
-			{ VIDIOC_G_INPUT, choose_connector },
-			{ VIDIOC_S_INPUT, choose_connector },
-			{ VIDIOC_G_OUTPUT, choose_connector },
-			{ VIDIOC_S_OUTPUT, choose_connector },
+			{ VIDIOC_G_INPUT, get_connector },
+			{ VIDIOC_S_INPUT, set_connector },
+			{ VIDIOC_G_OUTPUT, get_connector },
+			{ VIDIOC_S_OUTPUT, set_connector },
 			{ VIDIOC_G_PARM, parameters },
 			{ VIDIOC_S_PARM, parameters },
 			{ VIDIOC_ENUM_FRAMESIZES, enum_sizes },
 			{ VIDIOC_ENUM_FRAMEINTERVALS, enum_intervals },
+			{ VIDIOC_G_FMT, get_fmt },
 			{ VIDIOC_TRY_FMT, try_or_set_fmt },
 			{ VIDIOC_S_FMT, try_or_set_fmt },
+			{ VIDIOC_REQBUFS, forward_with_input },
+			{ VIDIOC_STREAMON, stream_on },
+			{ VIDIOC_DQBUF, exact_bytesused },
+			{ VIDIOC_QUERYBUF, exact_bytesused },
 			{ 0 },
 		},
 };

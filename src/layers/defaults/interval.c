@@ -54,12 +54,29 @@ static bool from_standard(struct layer *driver, struct v4l2_fract *interval)
 	return standard & V4L2_STD_525_60 ? reduce(1001, 30000, interval) : reduce(1, 25, interval);
 }
 
+/* Where there is a range, its shortest interval is the sensor's own. */
+static bool from_list(struct layer *driver, uint32_t type, struct v4l2_fract *interval)
+{
+	struct v4l2_format format = { .type = type };
+
+	if (layer_ioctl(driver, VIDIOC_G_FMT, &format) < 0)
+		return false;
+
+	const struct v4l2_pix_format_mplane pix = pix_as_multi(&format);
+	struct v4l2_frmivalenum first = { .pixel_format = pix.pixelformat,
+					  .width = pix.width,
+					  .height = pix.height };
+
+	return layer_ioctl(driver, VIDIOC_ENUM_FRAMEINTERVALS, &first) >= 0 &&
+	       reduce(first.discrete.numerator, first.discrete.denominator, interval);
+}
+
 struct v4l2_fract current_interval(struct layer *driver, uint32_t type)
 {
 	struct v4l2_fract interval;
 
 	if (from_parameters(driver, type, &interval) || from_timings(driver, &interval) ||
-	    from_standard(driver, &interval))
+	    from_standard(driver, &interval) || from_list(driver, type, &interval))
 		return interval;
 	return (struct v4l2_fract){ 1, 30 };
 }

@@ -3,7 +3,7 @@
 
 #include "core/layer.h"
 
-/* The time for a frame, from the driver's parameters, DV timings or standard; else 1/30 s. */
+/* The time for a frame, from the driver's parameters, timings, standard or list; else 1/30 s. */
 struct v4l2_fract current_interval(struct layer *driver, uint32_t type);
 
 #endif

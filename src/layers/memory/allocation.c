@@ -29,22 +29,38 @@ struct adapter *adapter_for(struct memory_layer *memory, uint32_t type)
 {
 	struct memory_queue *queue = &memory->queue[type_direction(type)];
 
-	return queue->mode == MODE_ADAPTED && queue->adapter.pool.type == type ? &queue->adapter
-									       : NULL;
+	return queue->adapted && queue->adapter.pool.type == type ? &queue->adapter : NULL;
 }
 
-void forget_buffers(struct memory_queue *queue)
+static bool *has_buffers(struct layer *layer, uint32_t type)
 {
-	adapter_clear(&queue->adapter);
-	queue->mode = MODE_EMPTY;
+	return &layer->device->has_buffers[type_direction(type)];
 }
 
-/* A memory type that the driver knows, for the calls in which it makes no difference. */
-static uint32_t any_driver_memory(struct layer *layer, uint32_t type, uint32_t wanted)
+void forget_buffers(struct layer *layer, enum direction direction)
 {
-	const unsigned methods = driver_methods(layer, type);
+	adapter_clear(&self(layer)->queue[direction].adapter);
+	self(layer)->queue[direction].adapted = false;
+	layer->device->has_buffers[direction] = false;
+}
 
-	return methods & memory_method(wanted) ? wanted : first_memory(methods);
+/*
+ * For a call about no buffers, in which the memory type makes no difference: tries the one asked
+ * for, and then the driver's others. `memory` lies in `arg`.
+ */
+static int forward_any_memory(struct layer *layer, uint32_t request, void *arg, uint32_t type,
+			      uint32_t *memory)
+{
+	unsigned methods = driver_methods(layer, type);
+	int result;
+
+	do {
+		if (!(methods & memory_method(*memory)))
+			*memory = first_memory(methods);
+		methods &= ~memory_method(*memory);
+		result = forward(layer, request, arg);
+	} while (result == -EINVAL && methods && self(layer)->options.unconfirmed);
+	return result;
 }
 
 static int lacks_dmabufs(void)
@@ -75,14 +91,14 @@ static int release(struct layer *layer, struct v4l2_requestbuffers *request)
 {
 	struct memory_queue *queue = queue_for(layer, request->type);
 
-	if (queue->mode == MODE_ADAPTED && !queue->adapter.streaming)
+	if (queue->adapted && !queue->adapter.streaming)
 		pool_unmap(&queue->adapter.pool);
-	request->memory = any_driver_memory(layer, request->type, request->memory);
 
-	const int result = forward(layer, VIDIOC_REQBUFS, request);
+	const int result =
+		forward_any_memory(layer, VIDIOC_REQBUFS, request, request->type, &request->memory);
 
 	if (result >= 0)
-		forget_buffers(queue);
+		forget_buffers(layer, type_direction(request->type));
 	return result;
 }
 
@@ -94,13 +110,14 @@ static int release_all(struct layer *layer, uint32_t type)
 	return LESSER(result, 0);
 }
 
-static bool can_go_direct(struct layer *layer, const struct layouts *layouts, uint32_t memory)
+/* Across the two APIs it cannot, since the single-planar one has no data_offset. */
+static bool can_go_direct(struct layer *layer, const struct layouts *layouts)
 {
-	const uint32_t type = layouts->real.type;
+	const bool crosses_apis = self(layer)->options.splits_planes || layer->device->joins_planes;
 
-	return (driver_methods(layer, type) & memory_method(memory)) &&
-	       layouts_relation(layouts) == RELATION_SAME &&
-	       !(self(layer)->options.translated && type_is_video(type));
+	return layouts_relation(layouts) == RELATION_SAME &&
+	       layouts->shown.plane_size[0] == layouts->real.plane_size[0] &&
+	       !(crosses_apis && type_is_video(layouts->real.type));
 }
 
 /* Only where the library could do otherwise if the driver refused the pointers. */
@@ -113,11 +130,9 @@ static bool needs_trial(const struct route *route, const struct layouts *layouts
 	return methods != METHOD_USERPTR || (route->sharing == SHARE_POINTERS && !same);
 }
 
-static int choose_route(struct layer *layer, const struct layouts *layouts, uint32_t memory,
-			struct route *route)
+static int choose_route(struct layer *layer, const struct layouts *layouts,
+			struct route_terms terms, struct route *route)
 {
-	struct route_terms terms = memory_terms(&self(layer)->options, layouts->real.type, memory);
-
 	while (route_choose(route, layouts, &terms)) {
 		const int usable =
 			needs_trial(route, layouts, terms.driver_methods)
@@ -134,11 +149,8 @@ static int choose_route(struct layer *layer, const struct layouts *layouts, uint
 	return lacks_dmabufs();
 }
 
-struct route_terms memory_terms(const struct memory_options *options, uint32_t type,
-				uint32_t memory)
+struct route_terms memory_terms(unsigned methods, uint32_t memory)
 {
-	const unsigned methods = options->methods[type_direction(type)];
-
 	return (struct route_terms){
 		.program_memory = memory,
 		.driver_methods = methods,
@@ -148,10 +160,11 @@ struct route_terms memory_terms(const struct memory_options *options, uint32_t t
 }
 
 /* Readies the adapter of an empty queue. It counts as in use once it has buffers. */
-static int open_adapter(struct layer *layer, const struct layouts *layouts, uint32_t memory)
+static int open_adapter(struct layer *layer, const struct layouts *layouts,
+			struct route_terms terms)
 {
 	struct adapter *adapter = &queue_for(layer, layouts->real.type)->adapter;
-	const int result = choose_route(layer, layouts, memory, &adapter->route);
+	const int result = choose_route(layer, layouts, terms, &adapter->route);
 
 	if (result)
 		return result;
@@ -183,18 +196,18 @@ static int adopt(struct layer *layer, struct adapter *adapter, uint32_t first, u
 
 	adapter->has_cache_hints = passes_memory_flags(adapter) && (caps & BUFFER_CAP_CACHE_HINTS);
 	if (!result)
-		queue->mode = MODE_ADAPTED;
-	else if (queue->mode == MODE_EMPTY)
+		queue->adapted = true;
+	else if (!queue->adapted)
 		release_all(layer, adapter->pool.type);
 	return result;
 }
 
-static int request_adapted(struct layer *layer, const struct layouts *layouts,
+static int request_adapted(struct layer *layer, const struct layouts *layouts, unsigned methods,
 			   struct v4l2_requestbuffers *request)
 {
 	struct adapter *adapter = &queue_for(layer, request->type)->adapter;
 	const uint32_t *lengths = layouts->shown.plane_size;
-	int result = open_adapter(layer, layouts, request->memory);
+	int result = open_adapter(layer, layouts, memory_terms(methods, request->memory));
 
 	if (result)
 		return result;
@@ -211,34 +224,48 @@ static int request_adapted(struct layer *layer, const struct layouts *layouts,
 		     request_extras(request)->capabilities);
 }
 
-/* Says in `*direct` whether the driver can serve the program as it is. */
-static int look_at_format(struct layer *layer, uint32_t type, uint32_t memory,
+/* Says in `*direct` whether a driver with these methods can serve the program as it is. */
+static int look_at_format(struct layer *layer, uint32_t type, bool has_memory,
 			  struct layouts *layouts, bool *direct)
 {
 	const int result = current_layouts(layer->below, type, true, layouts, NULL);
 
 	/* Where the format makes no sense here, the driver may still know what to do. */
-	*direct = result ? driver_methods(layer, type) & memory_method(memory)
-			 : can_go_direct(layer, layouts, memory);
+	*direct = has_memory && (result || can_go_direct(layer, layouts));
 	return *direct ? 0 : result;
 }
 
-static int request_some(struct layer *layer, struct v4l2_requestbuffers *request)
+/* Leaves in `request->memory` the type that the driver was asked for. */
+static int request_with(struct layer *layer, unsigned methods, struct v4l2_requestbuffers *request)
 {
-	struct memory_queue *queue = queue_for(layer, request->type);
+	const uint32_t type = request->type;
 	struct layouts layouts;
 	bool direct;
-	int result = look_at_format(layer, request->type, request->memory, &layouts, &direct);
+	int result = look_at_format(layer, type, methods & memory_method(request->memory), &layouts,
+				    &direct);
 
-	if (!result && (queue->mode == MODE_ADAPTED || (queue->mode == MODE_DIRECT && !direct)))
-		result = release_all(layer, request->type);
+	if (!result && *has_buffers(layer, type) && (queue_for(layer, type)->adapted || !direct))
+		result = release_all(layer, type);
 	if (result)
 		return result;
-	if (!direct)
-		return request_adapted(layer, &layouts, request);
-	result = forward(layer, VIDIOC_REQBUFS, request);
-	if (result >= 0)
-		queue->mode = MODE_DIRECT;
+	return direct ? forward(layer, VIDIOC_REQBUFS, request)
+		      : request_adapted(layer, &layouts, methods, request);
+}
+
+/* A driver that could not be asked beforehand shows by refusing which memory types it lacks. */
+static int request_some(struct layer *layer, struct v4l2_requestbuffers *request)
+{
+	const struct v4l2_requestbuffers asked = *request;
+	unsigned methods = driver_methods(layer, asked.type);
+	int result = request_with(layer, methods, request);
+
+	while (result == -EINVAL && self(layer)->options.unconfirmed &&
+	       (methods & memory_method(request->memory))) {
+		methods &= ~memory_method(request->memory);
+		*request = asked;
+		result = methods ? request_with(layer, methods, request) : result;
+	}
+	*has_buffers(layer, asked.type) |= result >= 0;
 	return result;
 }
 
@@ -342,24 +369,23 @@ static int create_adapted(struct layer *layer, struct adapter *adapter,
 static int create_some(struct layer *layer, struct v4l2_create_buffers *create)
 {
 	const uint32_t type = create->format.type;
-	struct memory_queue *queue = queue_for(layer, type);
-	bool direct = queue->mode != MODE_EMPTY && !adapter_for(self(layer), type);
+	const unsigned methods = driver_methods(layer, type);
+	bool direct = !adapter_for(self(layer), type);
 	int result = 0;
 
-	if (queue->mode == MODE_EMPTY) {
+	if (!*has_buffers(layer, type)) {
 		struct layouts layouts;
 
-		result = look_at_format(layer, type, create->memory, &layouts, &direct);
+		result = look_at_format(layer, type, methods & memory_method(create->memory),
+					&layouts, &direct);
 		if (!result && !direct)
-			result = open_adapter(layer, &layouts, create->memory);
+			result = open_adapter(layer, &layouts,
+					      memory_terms(methods, create->memory));
 	}
-	if (result)
-		return result;
-	if (!direct)
-		return create_adapted(layer, &queue->adapter, create);
-	result = forward(layer, VIDIOC_CREATE_BUFS, create);
-	if (result >= 0 && queue->mode == MODE_EMPTY)
-		queue->mode = MODE_DIRECT;
+	if (!result)
+		result = direct ? forward(layer, VIDIOC_CREATE_BUFS, create)
+				: create_adapted(layer, &queue_for(layer, type)->adapter, create);
+	*has_buffers(layer, type) |= result >= 0;
 	return result;
 }
 
@@ -373,10 +399,10 @@ int create_buffers(struct layer *layer, uint32_t request, void *arg)
 		return forward(layer, request, arg);
 	if (!(served_methods(layer, type) & memory_method(asked.memory)))
 		return lacks_dmabufs();
-	if (!asked.count)
-		create->memory = any_driver_memory(layer, type, asked.memory);
 
-	const int result = asked.count ? create_some(layer, create) : forward(layer, request, arg);
+	const int result = asked.count
+				   ? create_some(layer, create)
+				   : forward_any_memory(layer, request, arg, type, &create->memory);
 	struct create_extras *extras = create_extras(create);
 
 	create->memory = asked.memory;
@@ -384,7 +410,7 @@ int create_buffers(struct layer *layer, uint32_t request, void *arg)
 	extras->capabilities = shown_caps(layer, type, extras->capabilities);
 	if (asked.memory != V4L2_MEMORY_MMAP)
 		extras->flags = 0;
-	if (queue_for(layer, type)->mode != MODE_DIRECT)
+	if (queue_for(layer, type)->adapted || !*has_buffers(layer, type))
 		extras->max_num_buffers = LESSER(extras->max_num_buffers, MAX_BUFFERS);
 	return result;
 }
@@ -401,6 +427,6 @@ int remove_buffers(struct layer *layer, uint32_t request, void *arg)
 	     index++)
 		adapter_remove(adapter, index);
 	if (!count_slots(adapter) && !adapter->streaming)
-		forget_buffers(queue_for(layer, asked.type));
+		forget_buffers(layer, type_direction(asked.type));
 	return result;
 }

@@ -5,14 +5,8 @@
 #include "layers/memory/adapter.h"
 #include "layers/memory/memory.h"
 
-enum queue_mode {
-	MODE_EMPTY,
-	MODE_DIRECT, /* the program has the driver's own buffers */
-	MODE_ADAPTED,
-};
-
 struct memory_queue {
-	enum queue_mode mode;
+	bool adapted; /* otherwise the program has the driver's own buffers, or none */
 	struct adapter adapter;
 };
 
@@ -30,6 +24,6 @@ int create_buffers(struct layer *layer, uint32_t request, void *arg);
 int remove_buffers(struct layer *layer, uint32_t request, void *arg);
 
 /* The driver has freed the queue's buffers. */
-void forget_buffers(struct memory_queue *queue);
+void forget_buffers(struct layer *layer, enum direction direction);
 
 #endif

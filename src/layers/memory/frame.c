@@ -123,6 +123,8 @@ static int find_driver_memory(struct adapter *adapter, struct slot *slot, uint32
 				!overlaps_pointed(slot, plane));
 	if (slot->pointed[plane])
 		return 0;
+	if (adapter->route.copied || slot->sharing != SHARE_PAGES)
+		pool_map(&adapter->pool, slot->index, plane);
 	return pool_supply(&adapter->pool, slot->index, plane, &slot->handed[plane]);
 }
 

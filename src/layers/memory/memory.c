@@ -42,7 +42,7 @@ static bool maps_whole_buffers(const struct route *route, const struct layouts *
 static bool would_map_whole_buffers(struct layer *layer, uint32_t type)
 {
 	const struct route_terms terms =
-		memory_terms(&self(layer)->options, type, V4L2_MEMORY_MMAP);
+		memory_terms(self(layer)->options.methods[type_direction(type)], V4L2_MEMORY_MMAP);
 	struct layouts layouts;
 	struct route route;
 
@@ -51,13 +51,20 @@ static bool would_map_whole_buffers(struct layer *layer, uint32_t type)
 }
 
 /* Whether exporting is the library's affair, for the buffers that there are or would be. */
-static bool needs_own_dmabufs(struct layer *layer, const struct memory_queue *queue, uint32_t type)
+static bool needs_own_dmabufs(struct layer *layer, uint32_t type)
 {
+	const bool *has_buffers = layer->device->has_buffers;
+	enum direction direction = type_direction(type);
+
+	if (!type_is_queued(type) && !has_buffers[direction])
+		direction = direction == CAPTURE ? OUTPUT : CAPTURE;
+
+	const struct memory_queue *queue = &self(layer)->queue[direction];
 	const struct adapter *adapter = &queue->adapter;
 
-	if (queue->mode == MODE_EMPTY)
+	if (!has_buffers[direction])
 		return type_is_queued(type) && !would_map_whole_buffers(layer, type);
-	return queue->mode == MODE_ADAPTED && adapter->route.program_memory == V4L2_MEMORY_MMAP &&
+	return queue->adapted && adapter->route.program_memory == V4L2_MEMORY_MMAP &&
 	       !maps_whole_buffers(&adapter->route, &adapter->transfer.layouts);
 }
 
@@ -69,12 +76,7 @@ static int export_buffer(struct layer *layer, uint32_t request, void *arg)
 {
 	struct v4l2_exportbuffer *export = arg;
 	struct adapter *adapter = adapter_for(self(layer), export->type);
-	const struct memory_queue *queue = &self(layer)->queue[type_direction(export->type)];
-
-	if (!type_is_queued(export->type) && queue->mode == MODE_EMPTY)
-		queue = &self(layer)->queue[!type_direction(export->type)];
-
-	const bool ours = needs_own_dmabufs(layer, queue, export->type);
+	const bool ours = needs_own_dmabufs(layer, export->type);
 
 	if (ours && !dmabuf_available())
 		return refuse(ENOTTY, "exporting these buffers needs /dev/udmabuf or a DMA heap");
@@ -163,9 +165,8 @@ static int decoder_command(struct layer *layer, uint32_t request, void *arg)
 {
 	struct memory_queue *capture = &self(layer)->queue[CAPTURE];
 	const bool resumes = ((const struct v4l2_decoder_cmd *)arg)->cmd == V4L2_DEC_CMD_START;
-	const int result = resumes && capture->mode == MODE_ADAPTED
-				   ? follow_format(layer, &capture->adapter)
-				   : 0;
+	const int result =
+		resumes && capture->adapted ? follow_format(layer, &capture->adapter) : 0;
 
 	return result ? result : forward(layer, request, arg);
 }
@@ -176,9 +177,8 @@ static int memory_mmap(struct layer *layer, struct map_request *map)
 		struct memory_queue *queue = &self(layer)->queue[direction];
 		const uint64_t offset = (uint64_t)map->offset - queue->adapter.first_offset;
 
-		if (queue->mode == MODE_ADAPTED &&
-		    (offset < pages_offset_range() ||
-		     self(layer)->queue[!direction].mode == MODE_EMPTY))
+		if (queue->adapted &&
+		    (offset < pages_offset_range() || !layer->device->has_buffers[!direction]))
 			return pages_map(&queue->adapter, map);
 	}
 	return layer_mmap(layer->below, map);
@@ -187,7 +187,7 @@ static int memory_mmap(struct layer *layer, struct map_request *map)
 static void memory_destroy(struct layer *layer)
 {
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
-		forget_buffers(&self(layer)->queue[direction]);
+		forget_buffers(layer, direction);
 }
 
 static const struct layer_ops memory_ops = {

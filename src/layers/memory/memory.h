@@ -12,7 +12,8 @@
 
 struct memory_options {
 	unsigned methods[DIRECTIONS]; /* the streaming methods beneath */
-	bool translated;	      /* one side is single-planar, and has no data_offset */
+	bool unconfirmed;	      /* the driver may refuse any of them */
+	bool splits_planes;	      /* a single-planar driver is shown as multi-planar */
 	bool driver_multi_planar;
 };
 
@@ -20,7 +21,6 @@ struct memory_options {
 int memory_push(struct device *device, const struct memory_options *options);
 
 /* What the layer has to work with when it chooses a route for a program's memory type. */
-struct route_terms memory_terms(const struct memory_options *options, uint32_t type,
-				uint32_t memory);
+struct route_terms memory_terms(unsigned methods, uint32_t memory);
 
 #endif

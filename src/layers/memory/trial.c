@@ -53,7 +53,7 @@ int driver_takes_pointers(struct layer *driver, const struct route *route,
 	const int result = layer_ioctl(driver, VIDIOC_REQBUFS, &one);
 
 	if (result < 0)
-		return result;
+		return result == -EINVAL ? 0 : result;
 
 	const bool accepted = accepts_buffer(driver, route, real);
 

@@ -1,11 +1,19 @@
 #include "layers/planes/planes.h"
 
 #include "core/buffer.h"
+#include "core/quirks.h"
 
 struct planes_layer {
 	struct layer layer;
 	bool multi;
+	bool keeps_lower_api;
+	bool translating; /* the latest format or allocation was in the API that this layer adds */
 };
+
+static struct planes_layer *self(struct layer *layer)
+{
+	return (struct planes_layer *)layer;
+}
 
 static bool shows_multi(const struct layer *layer)
 {
@@ -17,17 +25,44 @@ static uint32_t lower_type(const struct layer *layer, uint32_t type)
 	return shows_multi(layer) ? type_as_single(type) : type_as_multi(type);
 }
 
-/* A node has one API, so the driver's own is gone. */
-static int check_type(const struct layer *layer, uint32_t type)
+static bool is_translated(const struct layer *layer, uint32_t type)
 {
-	if (!type_is_video(type) || lower_type(layer, type) != type)
+	return lower_type(layer, type) != type;
+}
+
+/* An open file speaks one API at a time, and cannot change it while it has buffers. */
+static int check_type(struct layer *layer, uint32_t type)
+{
+	const bool *has_buffers = layer->device->has_buffers;
+
+	if (!type_is_video(type) || is_translated(layer, type) == self(layer)->translating)
 		return 0;
+	if (self(layer)->keeps_lower_api)
+		return has_buffers[CAPTURE] || has_buffers[OUTPUT]
+			       ? refuse(EINVAL, "the buffers belong to the other API")
+			       : 0;
 	return refuse(EINVAL, shows_multi(layer)
 				      ? "the device is shown as multi-planar (see --planes)"
 				      : "the device is shown as single-planar (see --planes)");
 }
 
-static uint32_t translate_caps(const struct layer *layer, uint32_t caps)
+static void set_translating(struct layer *layer, bool translating)
+{
+	self(layer)->translating = translating;
+	layer->device->joins_planes = translating && !shows_multi(layer);
+}
+
+/* For the calls whose answer depends on the API. */
+static int adopt_type(struct layer *layer, uint32_t type)
+{
+	const int result = check_type(layer, type);
+
+	if (!result && type_is_video(type))
+		set_translating(layer, is_translated(layer, type));
+	return result;
+}
+
+static uint32_t translate_caps(struct layer *layer, uint32_t caps)
 {
 	static const uint32_t pairs[][2] = {
 		{ V4L2_CAP_VIDEO_CAPTURE, V4L2_CAP_VIDEO_CAPTURE_MPLANE },
@@ -35,10 +70,13 @@ static uint32_t translate_caps(const struct layer *layer, uint32_t caps)
 		{ V4L2_CAP_VIDEO_M2M, V4L2_CAP_VIDEO_M2M_MPLANE },
 	};
 	const bool multi = shows_multi(layer);
+	const bool keeps = self(layer)->keeps_lower_api;
 
+	if (keeps && multi && has_quirk(layer->device->quirks, QUIRK_PREFERS_MULTI_PLANAR))
+		return caps;
 	for (size_t i = 0; i < COUNT_OF(pairs); i++)
 		if (caps & pairs[i][!multi])
-			caps = (caps & ~pairs[i][!multi]) | pairs[i][multi];
+			caps = (keeps ? caps : caps & ~pairs[i][!multi]) | pairs[i][multi];
 	return caps;
 }
 
@@ -91,13 +129,22 @@ static int retype(struct layer *layer, uint32_t request, void *arg)
 	return result ? result : forward_as(layer, request, arg, lower_type(layer, type));
 }
 
+static int adopt_and_retype(struct layer *layer, uint32_t request, void *arg)
+{
+	const int result = adopt_type(layer, *type_within(request, arg));
+
+	return result ? result : retype(layer, request, arg);
+}
+
 /* Since Linux 4.13 these take either API's type. Before, each driver took one or the other. */
 static int retype_rectangle(struct layer *layer, uint32_t request, void *arg)
 {
 	const uint32_t type = *type_within(request, arg);
-	const int result = forward_as(layer, request, arg, type_as_single(type));
+	const bool as_given = self(layer)->keeps_lower_api && !self(layer)->translating &&
+			      !is_translated(layer, type);
+	const int result = forward_as(layer, request, arg, as_given ? type : type_as_single(type));
 
-	if (result != -EINVAL || !type_is_video(type) || shows_multi(layer))
+	if (result != -EINVAL || as_given || !type_is_video(type) || shows_multi(layer))
 		return result;
 	return forward_as(layer, request, arg, type_as_multi(type));
 }
@@ -114,11 +161,11 @@ static int forward_format(struct layer *layer, uint32_t request, void *arg,
 			  struct v4l2_format *format)
 {
 	const uint32_t type = format->type;
-	int result = check_type(layer, type);
+	int result = adopt_type(layer, type);
 
 	if (result)
 		return result;
-	if (!type_is_video(type))
+	if (!is_translated(layer, type))
 		return forward(layer, request, arg);
 	reshape(format, lower_type(layer, type));
 	result = forward(layer, request, arg);
@@ -138,7 +185,7 @@ static int create_bufs(struct layer *layer, uint32_t request, void *arg)
 	struct v4l2_create_buffers *create = arg;
 	const struct v4l2_format given = create->format;
 
-	if (create->count && V4L2_TYPE_IS_MULTIPLANAR(given.type) &&
+	if (create->count && shows_multi(layer) && is_translated(layer, given.type) &&
 	    given.fmt.pix_mp.num_planes != 1)
 		return refuse(EINVAL, "the format has one plane");
 
@@ -156,7 +203,7 @@ static int translate_buffer(struct layer *layer, uint32_t request, void *arg)
 
 	if (result)
 		return result;
-	if (!type_is_video(given->type))
+	if (!is_translated(layer, given->type))
 		return forward(layer, request, arg);
 	buffer_load(&buffer, given);
 	if (!buffer.plane_count)
@@ -188,8 +235,8 @@ static const struct layer_ops planes_ops = {
 			{ VIDIOC_TRY_FMT, format_ioctl },
 			{ VIDIOC_S_FMT, format_ioctl },
 			{ VIDIOC_CREATE_BUFS, create_bufs },
-			{ VIDIOC_ENUM_FMT, retype },
-			{ VIDIOC_REQBUFS, retype },
+			{ VIDIOC_ENUM_FMT, adopt_and_retype },
+			{ VIDIOC_REQBUFS, adopt_and_retype },
 			{ IOCTL_REMOVE_BUFS, retype },
 			{ VIDIOC_EXPBUF, retype },
 			{ VIDIOC_STREAMON, retype },
@@ -205,12 +252,14 @@ static const struct layer_ops planes_ops = {
 		},
 };
 
-int planes_push(struct device *device, bool multi)
+int planes_push(struct device *device, bool multi, bool keeps_lower_api)
 {
 	struct planes_layer *planes = layer_push(device, &planes_ops, sizeof(*planes));
 
 	if (!planes)
 		return -ENOMEM;
 	planes->multi = multi;
+	planes->keeps_lower_api = keeps_lower_api;
+	set_translating(&planes->layer, !keeps_lower_api || !multi);
 	return 0;
 }

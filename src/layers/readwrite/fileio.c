@@ -37,6 +37,7 @@ static int enqueue(struct fileio *fileio, uint32_t index)
 
 		if (result)
 			return result;
+		pool_map(pool, index, i);
 		store_end(&pool->buffers[index]->store[i]);
 	}
 	if (is_output(fileio))

@@ -34,6 +34,18 @@ static bool driver_has_buffers(struct layer *below, uint32_t type)
 	return buffer_ioctl(below, VIDIOC_QUERYBUF, &first) >= 0;
 }
 
+/* The driver may never have said which of the methods it has. */
+static int start_fileio(struct readwrite_layer *readwrite, unsigned methods,
+			const struct layouts *layouts)
+{
+	int result = -EINVAL;
+
+	for (uint32_t memory; result == -EINVAL && (memory = first_memory(methods));
+	     methods &= ~memory_method(memory))
+		result = fileio_start(&readwrite->fileio, readwrite->layer.below, memory, layouts);
+	return result;
+}
+
 /* Leaves either `native` set or the file I/O running, or returns a negative errno. */
 static int get_going(struct readwrite_layer *readwrite, enum direction direction)
 {
@@ -60,9 +72,9 @@ static int get_going(struct readwrite_layer *readwrite, enum direction direction
 					layouts.real.planes == 1));
 	if (readwrite->native || result)
 		return readwrite->native ? 0 : result;
-	if (driver_has_buffers(below, layouts.real.type))
+	if (below->device->shared && driver_has_buffers(below, layouts.real.type))
 		return refuse(EBUSY, "the queue has buffers for streaming");
-	return fileio_start(&readwrite->fileio, below, first_memory(methods), &layouts);
+	return start_fileio(readwrite, methods, &layouts);
 }
 
 static int begin_transfer(struct layer *layer, enum direction direction, const void *data)
@@ -181,10 +193,7 @@ static int set_format(struct layer *layer, uint32_t request, void *arg)
 {
 	const uint32_t type = ((const struct v4l2_format *)arg)->type;
 	uint32_t *queue_type = &self(layer)->options.type[type_direction(type)];
-
-	give_way(self(layer));
-
-	const int result = forward(layer, request, arg);
+	const int result = queue_ioctl(layer, request, arg);
 
 	if (result < 0)
 		return result;

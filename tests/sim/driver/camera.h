@@ -90,13 +90,15 @@ struct camera {
 	unsigned number;
 	uint32_t type;
 	struct layout layout;
+	struct layout allocated; /* at the last REQBUFS */
 	uint32_t fps;
 	int32_t controls[CONTROLS];
 	int64_t controls_free; /* when the last slow control call ends */
 	struct handle *handles;
 	const struct handle *claimant; /* QUIRK_CLAIMS */
 	bool selected;		       /* QUIRK_UNSELECTED: an input, since the last open */
-	struct camera *output;	       /* a codec's other queue */
+	bool ever_selected;
+	struct camera *output; /* a codec's other queue */
 	struct queue queue;
 	struct transfer transfer;
 	struct sensor sensor;

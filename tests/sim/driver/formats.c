@@ -20,7 +20,6 @@ static int query_capabilities(struct handle *handle, void *arg)
 	struct v4l2_capability *capability = arg;
 
 	*capability = (struct v4l2_capability){
-		.driver = "v4l2-sim",
 		.version = KERNEL_6_1,
 		.device_caps = (has(camera, IS_CODEC) ? codec : by_type[camera->type]) |
 			       V4L2_CAP_EXT_PIX_FORMAT |
@@ -28,6 +27,7 @@ static int query_capabilities(struct handle *handle, void *arg)
 			       (has(camera, HAS_READWRITE) ? V4L2_CAP_READWRITE : 0),
 	};
 	capability->capabilities = capability->device_caps | V4L2_CAP_DEVICE_CAPS;
+	memcpy(capability->driver, camera->spec.driver, sizeof(capability->driver));
 	memcpy(capability->card, camera->spec.card, sizeof(capability->card));
 	snprintf((char *)capability->bus_info, sizeof(capability->bus_info),
 		 "platform:v4l2-sim-%03u", camera->number);
@@ -147,7 +147,7 @@ static uint32_t reported_stride(const struct camera *camera, const struct layout
 				uint32_t plane)
 {
 	if (has_quirk(camera, QUIRK_WIDE_STRIDE) && layout->colour_planes > layout->memory_planes)
-		return layout->payload[0] / layout->height;
+		return layout->payload[plane] / layout->height;
 	return layout->colour[plane].stride;
 }
 
@@ -203,8 +203,12 @@ static int get_format(struct handle *handle, void *arg)
 	describe_format(camera, &camera->layout, format);
 	if (has_quirk(camera, QUIRK_TERSE) && !has(camera, IS_MULTI))
 		format->fmt.pix.bytesperline = format->fmt.pix.sizeimage = 0;
-	else if (has_quirk(camera, QUIRK_TERSE) && !camera->queue.count)
-		memset(format->fmt.pix_mp.plane_fmt, 0, sizeof(format->fmt.pix_mp.plane_fmt));
+	for (uint32_t p = 0;
+	     has_quirk(camera, QUIRK_TERSE) && has(camera, IS_MULTI) && p < MAX_PLANES; p++)
+		format->fmt.pix_mp.plane_fmt[p] = (struct v4l2_plane_pix_format){
+			.sizeimage = layout_size(&camera->allocated, p),
+			.bytesperline = reported_stride(camera, &camera->allocated, p),
+		};
 	return 0;
 }
 

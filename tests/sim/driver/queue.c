@@ -70,6 +70,7 @@ int queue_allocate(struct camera *camera, uint32_t memory, uint32_t count)
 	for (uint32_t p = 0; p < camera->layout.memory_planes; p++)
 		sizes[p] = layout_size(&camera->layout, p);
 	camera->queue.memory = memory;
+	camera->allocated = camera->layout;
 	return queue_grow(camera, count, camera->layout.memory_planes, sizes);
 }
 

@@ -13,8 +13,12 @@ static int need_an_input(struct camera *camera, uint32_t request, void *arg)
 	struct v4l2_format *format = arg;
 
 	camera->selected |= request == VIDIOC_S_INPUT && *(int *)arg == 0;
+	camera->ever_selected |= camera->selected;
 	if (camera->selected)
 		return 0;
+	/* sunxi-vin goes on answering for a sensor that is off. It would give no frame. */
+	if (camera->ever_selected && has(camera, IS_MULTI))
+		return request == VIDIOC_STREAMON ? -EIO : 0;
 	switch (request) {
 	case VIDIOC_G_INPUT:
 		*(int *)arg = has(camera, IS_MULTI) ? 0 : -1;

@@ -26,7 +26,7 @@ static const struct {
 	{ "mplane-out", "output:multi:mmap:userptr:dmabuf" },
 	{ "mpeg", "read:fmt=MPEG" },
 	{ "mjpeg", "mmap:userptr:dmabuf:fmt=MJPG:no-huffman" },
-	{ "webcam", "mmap:userptr:dmabuf:no-huffman:claims:"
+	{ "webcam", "mmap:userptr:dmabuf:no-huffman:claims:driver=uvcvideo:"
 		    "mode=YUYV/640x360/30:mode=YUYV/640x360/15:mode=YUYV/640x480/30:"
 		    "mode=YUYV/1280x720/5:mode=MJPG/640x360/30:mode=MJPG/640x480/30:"
 		    "mode=MJPG/1280x720/30:mode=MJPG/1280x720/15:mode=MJPG/1920x1080/30" },
@@ -41,9 +41,9 @@ static const struct {
 		   "rate-range:no=G_INPUT+S_INPUT+G_PARM+S_PARM" },
 	{ "sun6i-csi", "mmap:dmabuf:fmt=YUYV+NV12+NV21+YU12+YV12+NV16+NV61+422P:any-size:"
 		       "wide-stride:no=G_PARM+S_PARM+ENUM_FRAMESIZES+ENUM_FRAMEINTERVALS" },
-	{ "sunxi-vfe",
-	  "mmap:dmabuf:fmt=NV12+YU12:old:one-open:terse:unselected:no=ENUM_FRAMEINTERVALS" },
-	{ "sunxi-vin", "sunxi-vfe:multi:wide-stride" },
+	{ "sunxi-vfe", "mmap:dmabuf:fmt=NV12+YU12:old:one-open:terse:unselected:"
+		       "no=ENUM_FRAMEINTERVALS:driver=sunxi-vfe" },
+	{ "sunxi-vin", "sunxi-vfe:multi:wide-stride:driver=sunxi-vin" },
 	{ "videobuf1", "read:mmap:userptr:fmt=YUYV:old:no-expbuf:map-first" },
 	{ "loopback-0.12", "read:mmap:fmt=YUYV:max=8:old:no-expbuf:ring" },
 	{ "loopback-0.15", "read:mmap:fmt=YUYV:max=8:old:no-expbuf:claims:one-method" },
@@ -144,6 +144,7 @@ static const struct {
 	size_t field;
 	size_t size;
 } texts[] = {
+	{ "driver=", offsetof(struct spec, driver), sizeof(((struct spec *)NULL)->driver) },
 	{ "card=", offsetof(struct spec, card), sizeof(((struct spec *)NULL)->card) },
 	{ "sink=", offsetof(struct spec, sink), MAX_PATH },
 	{ "log=", offsetof(struct spec, log), MAX_PATH },
@@ -159,6 +160,7 @@ static const struct spec defaults = {
 	.max_buffers = 32,
 	.lie_every = 1,
 	.faults = 1,
+	.driver = "v4l2-sim",
 	.card = "Simulated camera",
 };
 

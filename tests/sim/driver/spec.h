@@ -99,6 +99,7 @@ struct spec {
 	uint32_t fourccs[MAX_FOURCCS];
 	uint32_t mode_count;
 	struct mode modes[MAX_MODES];
+	char driver[16];
 	char card[32];
 	char sink[MAX_PATH];
 	char log[MAX_PATH];

@@ -5,17 +5,19 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "camera.h"
+#include "picture.h"
 
-#define FRAMES 6
-#define BY_FILE 0
+enum direction {
+	CAPTURE,
+	OUTPUT,
+	DIRECTIONS,
+};
 
 struct column {
 	const char *device;
 	uint32_t fourcc;
 	uint32_t width;
 	uint32_t height;
-	enum planes_api planes;
 };
 
 static const struct {
@@ -28,53 +30,27 @@ static const struct {
 	{ "DMABUF", V4L2_MEMORY_DMABUF },
 };
 
-static void capture(struct camera *camera, uint32_t memory, const uint8_t *expected)
+static void send(struct video *video, uint32_t memory, const struct picture *picture)
 {
-	const size_t size = camera_frame_size(camera);
-	uint8_t *frame = malloc(size);
-
-	if (memory != BY_FILE)
-		camera_start(camera, memory);
-	for (int i = 0; i < FRAMES; i++) {
-		if (memory == BY_FILE) {
-			cr_assert_eq(camera_read(camera, frame, size), (ssize_t)size);
-			cr_assert(!expected || !memcmp(frame, expected, size));
-			continue;
-		}
-
-		const struct buffer buffer = camera_dequeue(camera);
-
-		cr_assert_eq(buffer.planes[0].bytesused, layout_payload(&camera->layout, 0));
-		if (expected)
-			assert_frame(camera, buffer.head.index, expected);
-		for (uint32_t j = 0; j < buffer.plane_count; j++)
-			memset(camera->data[buffer.head.index][j], 0, buffer.planes[j].bytesused);
-		camera_queue(camera, buffer.head.index);
-	}
-	free(frame);
-}
-
-static void send(struct camera *camera, uint32_t memory, const uint8_t *frame)
-{
-	const size_t size = camera_frame_size(camera);
-
+	video_set(video, picture->fourcc, picture->width, picture->height);
 	if (memory != BY_FILE) {
-		camera_allocate(camera, memory);
-		cr_assert_eq(camera_switch(camera, VIDIOC_STREAMON), 0);
+		video_allocate(video, memory);
+		cr_assert_eq(video_switch(video, VIDIOC_STREAMON), 0);
 	}
-	for (uint32_t i = 0; i < FRAMES; i++) {
+	for (uint32_t i = 0; i < CAPTURED_FRAMES; i++) {
 		if (memory == BY_FILE) {
-			cr_assert_eq(camera_write(camera, frame, size), (ssize_t)size);
+			cr_assert_eq(video_write(video, picture->data, picture->size),
+				     (ssize_t)picture->size);
 			continue;
 		}
 
-		const uint32_t index = i < CAMERA_BUFFERS ? i : camera_dequeue(camera).head.index;
-		const uint8_t *from = frame;
+		const uint32_t index = i < VIDEO_BUFFERS ? i : video_dequeue(video).head.index;
+		const uint8_t *from = picture->data;
 
-		for (uint32_t j = 0; j < camera->layout.planes;
-		     from += camera->layout.plane_size[j++])
-			memcpy(camera->data[index][j], from, camera->layout.plane_size[j]);
-		camera_queue(camera, index);
+		for (uint32_t j = 0; j < video->format.num_planes;
+		     from += video->format.plane_fmt[j++].sizeimage)
+			memcpy(video->data[index][j], from, video->format.plane_fmt[j].sizeimage);
+		video_queue(video, index);
 	}
 }
 
@@ -90,36 +66,33 @@ static void assert_arrived(FILE *sink, const uint8_t *expected, size_t size)
 /* Frames' worth of bytes copied for each frame. */
 static double count_copies(const struct column *column, uint32_t memory, enum direction direction)
 {
-	const struct pixel_format *format = format_find(column->fourcc);
-	uint8_t *frame = reference_frame(format->planes > 1 ? format->twin : format->fourcc,
-					 column->width, column->height);
+	const bool multi = column->fourcc == V4L2_PIX_FMT_NV12M;
+	const uint32_t source =
+		column->fourcc == V4L2_PIX_FMT_BGR24 ? V4L2_PIX_FMT_NV12 : column->fourcc;
+	struct picture *picture =
+		picture_from(source, column->fourcc, column->width, column->height);
 	FILE *sink = tmpfile();
 	char device[200];
 
 	snprintf(device, sizeof(device), "%s:texture:any-size:heap:sink=/proc/self/fd/%d%s",
 		 column->device, fileno(sink), direction == OUTPUT ? ":output" : "");
 
-	struct camera *camera = camera_open(device, &(struct settings){ .planes = column->planes });
-
-	camera_format(camera, VIDIOC_S_FMT, column->fourcc, column->width, column->height, 0);
-	cr_assert_eq(camera->layout.fourcc, column->fourcc);
-
-	const size_t size = camera_frame_size(camera);
-	const bool converted =
-		strstr(column->device, "fmt=") && column->fourcc == V4L2_PIX_FMT_BGR24;
+	struct video *video =
+		video_open(device, &(struct program){ .multi_planar = multi,
+						      .planes = multi ? "multi" : NULL,
+						      .counted = true });
 
 	if (direction == CAPTURE)
-		capture(camera, memory, converted ? NULL : frame);
+		assert_captures(video, memory, picture);
 	else
-		send(camera, memory, frame);
+		send(video, memory, picture);
 
-	const double copies = (double)camera->device.bytes_copied / FRAMES / (double)size;
+	const double copies = (double)video_close(video) / CAPTURED_FRAMES / (double)picture->size;
 
-	camera_close(camera);
 	if (direction == OUTPUT && !strstr(device, "pad="))
-		assert_arrived(sink, frame, size);
+		assert_arrived(sink, picture->data, picture->size);
 	fclose(sink);
-	free(frame);
+	free(picture);
 	return copies;
 }
 
@@ -160,7 +133,7 @@ Test(copies, program_method_by_device_method)
 			snprintf(row, sizeof(row), "| %s |", programs[i].name);
 			for (size_t j = 0; j < COUNT_OF(devices); j++) {
 				const struct column column = { devices[j], V4L2_PIX_FMT_YUYV, 320,
-							       180, PLANES_SINGLE };
+							       180 };
 
 				append_cell(row, sizeof(row),
 					    count_copies(&column, programs[i].memory, direction));
@@ -191,26 +164,25 @@ Test(copies, by_layout)
 		bool has_output;
 	} rows[] = {
 		{ "one plane, multi-planar API",
-		  { "multi:mmap:userptr:dmabuf", V4L2_PIX_FMT_NV12, 640, 360, PLANES_SINGLE },
+		  { "multi:mmap:userptr:dmabuf", V4L2_PIX_FMT_NV12, 640, 360 },
 		  true },
 		{ "NV12M, driver has USERPTR",
-		  { "multi:mmap:userptr:fmt=NM12", V4L2_PIX_FMT_NV12, 640, 360, PLANES_SINGLE },
+		  { "multi:mmap:userptr:fmt=NM12", V4L2_PIX_FMT_NV12, 640, 360 },
 		  true },
 		{ "NV12M, MMAP only, luma in whole pages",
-		  { "multi:mmap:fmt=NM12", V4L2_PIX_FMT_NV12, 512, 256, PLANES_SINGLE },
+		  { "multi:mmap:fmt=NM12", V4L2_PIX_FMT_NV12, 512, 256 },
 		  true },
 		{ "NV12M, MMAP only, other sizes",
-		  { "multi:mmap:fmt=NM12", V4L2_PIX_FMT_NV12, 1920, 1080, PLANES_SINGLE },
+		  { "multi:mmap:fmt=NM12", V4L2_PIX_FMT_NV12, 1920, 1080 },
 		  true },
 		{ "NV12M with padded rows",
-		  { "multi:mmap:fmt=NM12:pad=64:offset=128", V4L2_PIX_FMT_NV12, 640, 360,
-		    PLANES_SINGLE },
+		  { "multi:mmap:fmt=NM12:pad=64:offset=128", V4L2_PIX_FMT_NV12, 640, 360 },
 		  true },
 		{ "NV12 shown as NV12M, MMAP only",
-		  { "mmap:fmt=NV12", V4L2_PIX_FMT_NV12M, 1920, 1080, PLANES_MULTI },
+		  { "mmap:fmt=NV12", V4L2_PIX_FMT_NV12M, 1920, 1080 },
 		  true },
 		{ "padded NV12M converted to BGR24",
-		  { "multi:mmap:fmt=NM12:pad=64", V4L2_PIX_FMT_BGR24, 640, 360, PLANES_SINGLE },
+		  { "multi:mmap:fmt=NM12:pad=64", V4L2_PIX_FMT_BGR24, 640, 360 },
 		  false },
 	};
 

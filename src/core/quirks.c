@@ -25,11 +25,14 @@ static const struct quirks table[] = {
 	    F(YVU410), F(RGB555), F(RGB555X), F(RGB565), F(RGB565X), F(BGR24), F(RGB24), F(XBGR32),
 	    F(XRGB32), F(ABGR32), F(ARGB32), F(BGR32), F(RGB32), F(GREY), F(Y16), F(NV12), F(MJPEG),
 	    F(JPEG), F(H264), F(SBGGR8), F(SGBRG8), F(SGRBG8), F(SRGGB8) } },
-	/* OpenCV begins with BGR24, and most releases wrap a buffer in a matrix with no stride. */
+	/*
+	 * OpenCV begins with BGR24, and most releases wrap a buffer in a matrix with no stride. It
+	 * tries NV12 and NV21 too, but 4.6 swaps red and blue in both.
+	 */
 	{ "libopencv_videoio libopencv_world cv2. ", "",
 	  QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR,
-	  { F(BGR24), F(RGB24), F(YVU420), F(YUV420), F(YUV411P), F(YUYV), F(UYVY), F(NV12),
-	    F(NV21), F(SBGGR8), F(SGBRG8), F(MJPEG), F(JPEG), F(Y16), F(Y12), F(Y10), F(GREY) } },
+	  { F(BGR24), F(RGB24), F(YVU420), F(YUV420), F(YUV411P), F(YUYV), F(UYVY), F(SBGGR8),
+	    F(SGBRG8), F(MJPEG), F(JPEG), F(Y16), F(Y12), F(Y10), F(GREY) } },
 	/* fswebcam tries RGB before YUV, and its decoders never read bytesperline. */
 	{ "fswebcam ", "", QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE,
 	  { F(JPEG), F(MJPEG), F(RGB24), F(BGR24), F(RGB32), F(BGR32), F(YUYV), F(UYVY), F(YUV420),

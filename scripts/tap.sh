@@ -36,6 +36,17 @@ as_one_test() {
 	fi
 }
 
+# untested FILE...: names each part or target that was skipped whole, and counts the tests that were
+# skipped for want of a tool.
+untested() {
+	awk -F ' # SKIP ' '
+		!/^ok .*# SKIP/ { next }
+		{ name = substr($1, 6) }
+		name ~ /^(cross: )?[^:]*$/ { print "NOT TESTED: " name " (" $2 ")"; next }
+		$2 ~ /is missing|not installed|no compiler|not built/ { lacking[$2]++ }
+		END { for (why in lacking) print "NOT TESTED: " lacking[why] " tests (" why ")" }' "$@"
+}
+
 # total FILE...: prints "N passed, N failed[, N skipped]". Fails if any failed, or none passed.
 total() {
 	awk '

@@ -2,6 +2,7 @@
 
 #include "doctor/dependencies.h"
 #include "doctor/privilege.h"
+#include "doctor/sandbox.h"
 
 static const struct {
 	const char *id;
@@ -123,6 +124,7 @@ void program_examine(struct program *program, const char *name,
 	program->name = name;
 	if (!path)
 		return;
+	sandbox_check(&program->chain, &program->findings);
 	binary_read(binary, path);
 	if (program_is_elf(program)) {
 		check_executable(program);

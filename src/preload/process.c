@@ -9,6 +9,7 @@
 #include "core/unmapping.h"
 #include "layers/trace/trace.h"
 #include "preload/files.h"
+#include "preload/interpose.h"
 
 atomic_bool process_observed;
 
@@ -107,6 +108,15 @@ static void watch_forks(void)
 		free(first_use);
 	}
 	pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
+}
+
+/*
+ * AddressSanitizer ends a program in which it is not the first library, for fear of another
+ * malloc(). This library has none, and passes its calls on to the sanitizer's.
+ */
+INTERPOSE(const char *, __asan_default_options, void)
+{
+	return "verify_asan_link_order=0";
 }
 
 __attribute__((constructor)) static void start(void)

@@ -58,7 +58,7 @@ exports_only_libc_names() {
 	libc=$(ldd "$shim" | awk '$1 ~ /^libc\./ { print $3 }')
 	[[ -f $libc ]] || skip "ldd cannot find this build's libc"
 	exported "$shim" | grep -qx ioctl &&
-		! comm -23 <(exported "$shim") <(exported "$libc") | grep .
+		[[ $(comm -23 <(exported "$shim") <(exported "$libc")) == __asan_default_options ]]
 }
 
 # Until 2.34, glibc came in several files.
@@ -128,7 +128,7 @@ for allocator in libjemalloc.so.2 libtcmalloc_minimal.so.4; do
 	check "$allocator preloaded last" with_allocator "$allocator" last
 done
 check "threads only while streaming, with signals blocked" on read tests/host/scenario threads
-check "only names from libc are exported" exports_only_libc_names
+check "only libc's names and AddressSanitizer's hook are exported" exports_only_libc_names
 check "libc is the only dependency" needs_only_libc
 check "nothing is printed" silent
 for setting in PLANES NO_CONVERT FENCES TRACE_FORMAT TRACE_ONLY STATS DUMP_LIMIT; do

@@ -160,6 +160,38 @@ test_an_unreadable_program() {
 	refused ./program unreadable 'cannot be read'
 }
 
+test_a_program_built_with_address_sanitizer() {
+	compile cc -fsanitize=address
+	./program || skip 'AddressSanitizer does not work here'
+	accepted ./program
+	runs_with_the_shim ./program
+	script starter $'#!/bin/sh\nASAN_OPTIONS=detect_leaks=0 ./program'
+	runs_with_the_shim ./starter
+}
+
+test_flatpak_and_snap_launchers() {
+	local line
+	compile cc
+	for line in 'exec /usr/bin/flatpak run --branch=stable --arch=x86_64 org.example.App "$@"' \
+		'  A=b flatpak --user run org.example.App'; do
+		script launcher $'#!/bin/sh\n'"$line"
+		refused ./launcher flatpak LD_PRELOAD
+	done
+	for line in 'exec /snap/bin/app "$@"' 'exec snap run app' 'exec "/snap/bin/app"'; do
+		script launcher $'#!/bin/sh\n'"$line"
+		refused ./launcher snap LD_PRELOAD
+	done
+	cp program flatpak
+	refused ./flatpak flatpak Flatpak
+	cp program snap
+	ln -s snap app
+	refused ./app snap Snap
+	run 0 "$shim" ./app
+	contains "$err" 'Snap launcher'
+	script launcher $'#!/bin/sh\n# flatpak run it\necho "or: snap run app"\nexec ./program'
+	accepted ./launcher
+}
+
 test_another_word_size() {
 	need_x86_64
 	compile i686-linux-gnu-gcc

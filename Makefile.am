@@ -14,7 +14,7 @@ EXTRA_PROGRAMS =
 TESTS =
 CLEANFILES =
 EXTRA_DIST = LICENSE .ci/run .clang-format .clang-tidy debian docs/oldcam scripts \
-	tests/random.h tests/skip.sh
+	tests/random.h tests/skip.sh tests/tools.sh
 
 dist_doc_DATA = README.md NEWS
 
@@ -31,12 +31,13 @@ include src/doctor/doctor.am
 include examples/examples.am
 
 include tests/unit/unit.am
-include tests/pixels/pixels.am
+include tests/unit/pixels/pixels.am
+include tests/unit/tools/tools.am
+include tests/unit/trace/trace.am
 include tests/sim/sim.am
-include tests/host/host.am
-include tests/behaviour/behaviour.am
-include tests/trace/trace.am
+include tests/sim/behaviour/behaviour.am
+include tests/sim/fuzz/fuzz.am
+include tests/sim/host/host.am
+include tests/sim/trace/trace.am
 include tests/kernel/kernel.am
-include tests/fuzz/fuzz.am
 include tests/bench/bench.am
-include tests/tools/tools.am

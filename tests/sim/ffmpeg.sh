@@ -1,7 +1,7 @@
 #!/bin/bash
 # The format that ffmpeg ends up with. It takes the first of its own list that S_FMT accepts.
-# shellcheck source=tests/host/common.sh
-. "${BASH_SOURCE[0]%/*}/../host/common.sh"
+# shellcheck source=tests/sim/common.sh
+. "${BASH_SOURCE[0]%/*}/common.sh"
 need ffmpeg
 
 # frames LIBRARIES DEVICE [OPTION...]: the size and checksum of three frames, as they were captured.

@@ -1,0 +1,195 @@
+/*
+ * What must go on while the driver is stuck in one call. Nothing is timed: the call stays stuck
+ * until the others have finished, so a wrong wait is a hang, which an alarm ends.
+ */
+#include <poll.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/ioctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "../client/client.h"
+#include "hook.h"
+
+#define SECONDS_BEFORE_HANG 60
+
+static _Atomic uint32_t stall_at;
+static sem_t stalled, released;
+static struct client client;
+
+void before_driver_call(uint32_t request)
+{
+	if (!atomic_compare_exchange_strong(&stall_at, &request, 0))
+		return;
+	REQUIRE(sem_post(&stalled) == 0);
+	REQUIRE(sem_wait(&released) == 0);
+}
+
+static void set_control(void)
+{
+	struct v4l2_control control = { V4L2_CID_BRIGHTNESS, 100 };
+
+	REQUIRE(ioctl(client.fd, VIDIOC_S_CTRL, &control) == 0);
+}
+
+static void try_format(void)
+{
+	struct v4l2_format format = client.format;
+
+	REQUIRE(ioctl(client.fd, VIDIOC_TRY_FMT, &format) == 0);
+}
+
+static void get_parameters(void)
+{
+	struct v4l2_streamparm parameters = { .type = client.type };
+
+	REQUIRE(ioctl(client.fd, VIDIOC_G_PARM, &parameters) == 0);
+}
+
+static void set_format(void)
+{
+	struct v4l2_format format = client.format;
+
+	REQUIRE(ioctl(client.fd, VIDIOC_S_FMT, &format) == 0);
+}
+
+static void start(void)
+{
+	client_start(&client);
+}
+
+static void stop(void)
+{
+	client_stop(&client);
+}
+
+static void open_again(void)
+{
+	struct client second;
+
+	client_open(&second, 0);
+	REQUIRE(close(second.fd) == 0);
+}
+
+static void dup_close_and_fork(void)
+{
+	int status;
+
+	REQUIRE(close(dup(client.fd)) == 0);
+	open_again();
+
+	const pid_t child = fork();
+
+	if (child == 0)
+		_exit(close(client.fd) != 0);
+	REQUIRE(waitpid(child, &status, 0) == child && status == 0);
+}
+
+static void use_controls(void)
+{
+	set_control();
+	dup_close_and_fork();
+}
+
+static void wait_briefly(void)
+{
+	struct pollfd entry = { .fd = client.fd, .events = POLLIN };
+
+	REQUIRE(poll(&entry, 1, 10) >= 0);
+	use_controls();
+}
+
+static void stream(void)
+{
+	struct pollfd entry = { .fd = client.fd, .events = POLLIN };
+	struct epoll_event event = { .events = EPOLLIN };
+	const int set = epoll_create1(0);
+
+	REQUIRE(poll(&entry, 1, -1) == 1 && entry.revents == POLLIN);
+	REQUIRE(epoll_ctl(set, EPOLL_CTL_ADD, client.fd, &event) == 0);
+	REQUIRE(epoll_wait(set, &event, 1, -1) == 1);
+	client_pass(&client, 2 * CLIENT_BUFFERS);
+	use_controls();
+}
+
+enum stage {
+	OPENED,
+	ALLOCATED,
+	STREAMING,
+};
+
+static const struct stall {
+	const char *name;
+	enum stage stage;
+	uint32_t request;
+	void (*slow)(void);
+	void (*meanwhile)(void);
+} stalls[] = {
+	{ "S_CTRL", STREAMING, VIDIOC_S_CTRL, set_control, stream },
+	{ "TRY_FMT", STREAMING, VIDIOC_TRY_FMT, try_format, stream },
+	{ "G_PARM", STREAMING, VIDIOC_G_PARM, get_parameters, stream },
+	{ "open", STREAMING, VIDIOC_QUERYCAP, open_again, stream },
+	{ "S_FMT", OPENED, VIDIOC_S_FMT, set_format, wait_briefly },
+	{ "STREAMON", ALLOCATED, VIDIOC_STREAMON, start, use_controls },
+	{ "STREAMOFF", STREAMING, VIDIOC_STREAMOFF, stop, use_controls },
+	{ "first-read", ALLOCATED, HOOK_TRANSFER, start, use_controls },
+};
+
+static void *make_slow_call(void *stall)
+{
+	((const struct stall *)stall)->slow();
+	return NULL;
+}
+
+static void check_stall(const struct stall *stall)
+{
+	pthread_t thread;
+
+	client_open(&client, 0);
+	client.format.type = client.type;
+	REQUIRE(ioctl(client.fd, VIDIOC_G_FMT, &client.format) == 0);
+	if (stall->stage >= ALLOCATED)
+		client_allocate(&client, V4L2_MEMORY_MMAP, 0);
+	if (stall->stage == STREAMING)
+		client_start(&client);
+	stall_at = stall->request;
+	REQUIRE(pthread_create(&thread, NULL, make_slow_call, (void *)stall) == 0);
+	REQUIRE(sem_wait(&stalled) == 0);
+	stall->meanwhile();
+	REQUIRE(sem_post(&released) == 0);
+	REQUIRE(pthread_join(thread, NULL) == 0);
+}
+
+/* The driver never returns from this read(). */
+static void check_ends_despite_read(bool by_streamoff)
+{
+	client_stream(&client, 0, 0);
+	client_pass(&client, 1);
+	stall_at = HOOK_TRANSFER;
+	REQUIRE(sem_wait(&stalled) == 0);
+	if (by_streamoff)
+		client_stop(&client);
+	client_close(&client);
+	client_stream(&client, 0, 0);
+	client_pass(&client, CLIENT_BUFFERS);
+}
+
+int main(int argc, char **argv)
+{
+	REQUIRE(argc == 2 && sem_init(&stalled, 0, 0) == 0 && sem_init(&released, 0, 0) == 0);
+	alarm(SECONDS_BEFORE_HANG);
+	for (size_t i = 0; i < COUNT_OF(stalls); i++) {
+		if (strcmp(argv[1], stalls[i].name) == 0) {
+			check_stall(&stalls[i]);
+			return 0;
+		}
+	}
+	REQUIRE(strcmp(argv[1], "read-then-STREAMOFF") == 0 ||
+		strcmp(argv[1], "read-then-close") == 0);
+	check_ends_despite_read(strcmp(argv[1], "read-then-STREAMOFF") == 0);
+	return 0;
+}

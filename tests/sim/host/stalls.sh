@@ -1,0 +1,30 @@
+#!/bin/bash
+# A slow or stuck driver call holds up only what the kernel itself would.
+# shellcheck source=tests/sim/common.sh
+. "${0%/*}/../common.sh"
+
+ln -s "$PWD/tests/sim/host/hook.so" "$scratch"
+
+# stalled DEVICE CALL
+stalled() {
+	V4L2_SIM=$1:size=320x180:fps=200 preloaded "$shim $scratch/hook.so $sim" tests/sim/host/stalls "$2"
+}
+
+observed() {
+	V4L2_SHIM_FENCES=1 V4L2_SHIM_TRACE=/dev/null stalled "$@"
+}
+
+for call in S_CTRL TRY_FMT G_PARM open S_FMT STREAMON STREAMOFF; do
+	check "mmap: others go on during $call" stalled mmap "$call"
+	check "nv12m, with fences and a trace: others go on during $call" observed nv12m "$call"
+done
+for call in S_CTRL TRY_FMT first-read; do
+	check "read: others go on during $call" stalled read "$call"
+done
+for device in read-chunked read-chunked:one-open; do
+	for ending in STREAMOFF close; do
+		check "$device: $ending ends a read that never returns" \
+			stalled "$device" "read-then-$ending"
+	done
+done
+finish

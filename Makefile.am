@@ -25,8 +25,8 @@ dist_manual_DATA = \
 	docs/testing.md docs/tracing.md
 
 include src/library.am
-include src/wrapper/wrapper.am
-include src/doctor/doctor.am
+include src/tools/wrapper/wrapper.am
+include src/tools/doctor/doctor.am
 
 include examples/examples.am
 

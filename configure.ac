@@ -1,6 +1,6 @@
 AC_PREREQ([2.69])
 AC_INIT([v4l2-shim], [0.1.0])
-AC_CONFIG_SRCDIR([src/core/layer.h])
+AC_CONFIG_SRCDIR([src/stack/layer.h])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_HEADERS([config.h])
 AM_INIT_AUTOMAKE([1.14 foreign subdir-objects dist-xz no-dist-gzip tar-ustar -Wall])
@@ -33,7 +33,7 @@ LDFLAGS="$LDFLAGS -Wl,-z,noseparate-code -Wl,--fatal-warnings"
 AC_LINK_IFELSE([AC_LANG_PROGRAM()], [AC_SUBST([FEW_SEGMENTS], ["-Wl,-z,noseparate-code"])])
 LDFLAGS=$saved_LDFLAGS
 
-m4_include([src/wrapper/loader.m4])
+m4_include([src/tools/wrapper/loader.m4])
 SHIM_LOADER_LIBS
 
 dnl The library needs none of the following, so each is optional.

@@ -1,6 +1,6 @@
 #include "frames/pool.h"
 
-#include "core/heap.h"
+#include "os/heap.h"
 
 void pool_init(struct pool *pool, struct layer *driver, uint32_t memory, const struct layout *real)
 {
@@ -30,7 +30,7 @@ int pool_add(struct pool *pool, uint32_t index, const struct layout *real)
 	if (answer.plane_count != pool->planes)
 		return refuse(EINVAL, "the driver's buffers and format disagree on the planes");
 
-	struct pool_buffer *buffer = pool->buffers[index] = heap_take(sizeof(*buffer));
+	struct pool_buffer *buffer = pool->buffers[index] = heap_alloc(sizeof(*buffer));
 
 	if (!buffer)
 		return -ENOMEM;
@@ -55,7 +55,7 @@ void pool_remove(struct pool *pool, uint32_t index)
 
 	for (uint32_t i = 0; buffer && i < pool->planes; i++)
 		store_release(&buffer->store[i]);
-	heap_give_back(buffer);
+	heap_free(buffer);
 	pool->buffers[index] = NULL;
 }
 

@@ -2,9 +2,9 @@
 #ifndef SHIM_FRAMES_POOL_H
 #define SHIM_FRAMES_POOL_H
 
-#include "core/buffer.h"
-#include "core/layout.h"
 #include "frames/store.h"
+#include "v4l2/buffer.h"
+#include "v4l2/layout.h"
 
 struct pool_buffer {
 	uint32_t length[VIDEO_MAX_PLANES]; /* the least that the driver takes */

@@ -4,9 +4,9 @@
 #include <string.h>
 #include <sys/mman.h>
 
-#include "core/dmabuf.h"
-#include "core/memfd.h"
-#include "core/next.h"
+#include "os/dmabuf.h"
+#include "os/memfd.h"
+#include "os/next.h"
 
 void arena_close(struct arena *arena)
 {

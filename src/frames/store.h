@@ -2,8 +2,8 @@
 #ifndef SHIM_FRAMES_STORE_H
 #define SHIM_FRAMES_STORE_H
 
-#include "core/descriptors.h"
-#include "core/layer.h"
+#include "os/descriptors.h"
+#include "stack/layer.h"
 
 /* One file for all of a queue's own memory, so that buffers cost no descriptors. */
 struct arena {

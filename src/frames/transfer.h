@@ -2,8 +2,8 @@
 #ifndef SHIM_FRAMES_TRANSFER_H
 #define SHIM_FRAMES_TRANSFER_H
 
-#include "core/device.h"
-#include "core/layout.h"
+#include "stack/device.h"
+#include "v4l2/layout.h"
 
 struct layouts {
 	struct layout shown; /* to the program */

@@ -6,7 +6,7 @@
 #ifndef SHIM_PIXELS_COLOUR_H
 #define SHIM_PIXELS_COLOUR_H
 
-#include "core/layout.h"
+#include "v4l2/layout.h"
 
 /* The colours of a source, with every DEFAULT resolved. */
 struct colorimetry colour_of_source(const struct layout *from);

@@ -19,7 +19,7 @@ struct converter {
 	struct converter *next_destroyed;
 };
 
-/* As in core/heap.h, they are freed at the next allocation: libjpeg's part takes its free(). */
+/* As in os/heap.h, they are freed at the next allocation: libjpeg's part takes its free(). */
 static struct converter *_Atomic destroyed;
 
 bool pixels_available(uint32_t from)

@@ -2,7 +2,7 @@
 #ifndef SHIM_PIXELS_LIBYUV_H
 #define SHIM_PIXELS_LIBYUV_H
 
-#include "core/util.h"
+#include "os/util.h"
 
 struct YuvConstants;
 

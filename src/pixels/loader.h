@@ -2,7 +2,7 @@
 #ifndef SHIM_PIXELS_LOADER_H
 #define SHIM_PIXELS_LOADER_H
 
-#include "core/util.h"
+#include "os/util.h"
 
 /* It holds no pointer, which the loader would have to relocate at every start of a process. */
 struct import {

@@ -2,8 +2,8 @@
 #ifndef SHIM_PIXELS_MATRIX_H
 #define SHIM_PIXELS_MATRIX_H
 
-#include "core/layout.h"
 #include "pixels/libyuv.h"
+#include "v4l2/layout.h"
 
 /* The two layouts of libyuv's private struct YuvConstants. */
 union coefficients {

@@ -2,8 +2,8 @@
 #ifndef SHIM_PIXELS_PIPELINE_H
 #define SHIM_PIXELS_PIPELINE_H
 
-#include "core/layout.h"
 #include "pixels/view.h"
+#include "v4l2/layout.h"
 
 struct pipeline;
 

@@ -2,7 +2,7 @@
 #ifndef SHIM_PIXELS_PIXELS_H
 #define SHIM_PIXELS_PIXELS_H
 
-#include "core/layout.h"
+#include "v4l2/layout.h"
 
 /* The formats that can be produced, in the order to offer them. 0 past the last. */
 uint32_t pixels_target(size_t index);

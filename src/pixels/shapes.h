@@ -2,7 +2,7 @@
 #ifndef SHIM_PIXELS_SHAPES_H
 #define SHIM_PIXELS_SHAPES_H
 
-#include "core/formats.h"
+#include "v4l2/formats.h"
 
 /* RGB is named by its bytes in memory. libyuv's names, and V4L2's for 32 bits, are not. */
 enum shape {

@@ -2,8 +2,8 @@
 #ifndef SHIM_PIXELS_VIEW_H
 #define SHIM_PIXELS_VIEW_H
 
-#include "core/layout.h"
 #include "pixels/shapes.h"
+#include "v4l2/layout.h"
 
 struct samples {
 	uint8_t *data;

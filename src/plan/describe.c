@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "core/dmabuf.h"
-#include "layers/convert/convert.h"
+#include "layers/formats/formats.h"
+#include "os/dmabuf.h"
 #include "plan/options.h"
 
 static const char *streaming_cost(const struct plan *plan, const struct layouts *layouts,
@@ -36,7 +36,7 @@ static const char *file_cost(const struct plan *plan, const struct layouts *layo
 	if ((methods & METHOD_READWRITE) && layouts_relation(layouts) == RELATION_SAME &&
 	    layouts->real.planes == 1)
 		return "no copy";
-	return plan->reason[STEP_READWRITE] ? "1 copy" : "not available";
+	return plan->reason[STEP_READ_OVER_STREAMING] ? "1 copy" : "not available";
 }
 
 void plan_costs(const struct plan *plan, struct device *device, const char *costs[METHODS])

@@ -1,13 +1,13 @@
 /* Decides which layers a device needs, and stacks them. */
 #include "plan/plan.h"
 
-#include "layers/convert/convert.h"
 #include "layers/defaults/defaults.h"
 #include "layers/fences/fences.h"
+#include "layers/formats/formats.h"
 #include "layers/guard/guard.h"
 #include "layers/planes/planes.h"
-#include "layers/readwrite/readwrite.h"
-#include "layers/stream/stream.h"
+#include "layers/read_over_streaming/read_over_streaming.h"
+#include "layers/streaming_over_read/streaming_over_read.h"
 #include "pixels/pixels.h"
 #include "plan/options.h"
 
@@ -64,16 +64,16 @@ static void choose_formats(struct plan *plan, const struct settings *chosen)
 	plan->both_apis = chosen->planes == PLANES_AUTO;
 	if ((plan->both_apis || chosen->planes == PLANES_SINGLE) && offer->multi_planar) {
 		reason[STEP_SINGLE_PLANAR] = "the driver is multi-planar only";
-		reason[STEP_CONVERT] = "one plane with tight rows";
+		reason[STEP_FORMATS] = "one plane with tight rows";
 	}
 	if (chosen->planes == PLANES_MULTI && !(offer->caps & MULTI_PLANAR_CAPS)) {
 		reason[STEP_MULTI_PLANAR] = "the driver is single-planar only";
-		reason[STEP_CONVERT] = "formats with several planes";
+		reason[STEP_FORMATS] = "formats with several planes";
 	}
 	plan->conversion = !chosen->no_convert && !offer->memory_to_memory &&
 			   gains_from_conversion(&offer->queue[CAPTURE]);
 	if (plan->conversion)
-		reason[STEP_CONVERT] = "the driver lacks common pixel formats";
+		reason[STEP_FORMATS] = "the driver lacks common pixel formats";
 }
 
 void plan_choose(struct plan *plan, const struct offer *offer, const struct settings *chosen)
@@ -86,15 +86,15 @@ void plan_choose(struct plan *plan, const struct offer *offer, const struct sett
 		return;
 	choose_formats(plan, chosen);
 	if (!(methods & STREAMING_METHODS))
-		reason[STEP_STREAM] = "the driver has only read() or write()";
+		reason[STEP_STREAMING_OVER_READ] = "the driver has only read() or write()";
 	reason[STEP_MEMORY] = memory_reason(methods);
 	if (offer->queue[CAPTURE].unconfirmed || offer->queue[OUTPUT].unconfirmed)
 		reason[STEP_MEMORY] = "in case the driver lacks a memory type";
 	if (!offer->memory_to_memory && !(methods & METHOD_READWRITE))
-		reason[STEP_READWRITE] = "the driver lacks read() and write()";
-	else if (!offer->memory_to_memory && reason[STEP_CONVERT])
-		reason[STEP_READWRITE] = "read() and write() of the formats shown";
-	if (!reason[STEP_MEMORY] && (reason[STEP_CONVERT] || reason[STEP_READWRITE]))
+		reason[STEP_READ_OVER_STREAMING] = "the driver lacks read() and write()";
+	else if (!offer->memory_to_memory && reason[STEP_FORMATS])
+		reason[STEP_READ_OVER_STREAMING] = "read() and write() of the formats shown";
+	if (!reason[STEP_MEMORY] && (reason[STEP_FORMATS] || reason[STEP_READ_OVER_STREAMING]))
 		reason[STEP_MEMORY] = "buffers for the formats shown";
 	/* A codec's programs know both APIs, and a device that needs nothing else keeps no stack.
 	 */
@@ -128,7 +128,8 @@ static unsigned inner_methods(const struct plan *plan, enum direction direction)
 {
 	const unsigned methods = plan->offer.queue[direction].methods;
 
-	return methods && plan->reason[STEP_STREAM] ? METHOD_READWRITE | METHOD_USERPTR : methods;
+	return methods && plan->reason[STEP_STREAMING_OVER_READ] ? METHOD_READWRITE | METHOD_USERPTR
+								 : methods;
 }
 
 struct memory_options plan_memory_options(const struct plan *plan)
@@ -167,12 +168,12 @@ static int push_readwrite(const struct plan *plan, struct device *device)
 		.methods = { inner_methods(plan, CAPTURE), inner_methods(plan, OUTPUT) },
 	};
 
-	return readwrite_push(device, &options);
+	return read_over_streaming_push(device, &options);
 }
 
 static int push_convert(const struct plan *plan, struct device *device)
 {
-	const struct convert_options options = {
+	const struct formats_options options = {
 		.offers_joined = plan->reason[STEP_SINGLE_PLANAR] && !plan->offer.memory_to_memory,
 		.split = plan->reason[STEP_MULTI_PLANAR],
 		.convert = plan->conversion,
@@ -184,12 +185,12 @@ static int push_convert(const struct plan *plan, struct device *device)
 		.type = { plan_inner_type(plan, CAPTURE), plan_inner_type(plan, OUTPUT) },
 	};
 
-	return convert_push(device, &options);
+	return formats_push(device, &options);
 }
 
 static int push_stream(const struct plan *plan, struct device *device)
 {
-	return stream_push(device, plan->offer.queue[CAPTURE].type);
+	return streaming_over_read_push(device, plan->offer.queue[CAPTURE].type);
 }
 
 static int push_defaults(const struct plan *plan, struct device *device)
@@ -205,10 +206,10 @@ static const struct {
 	[STEP_SINGLE_PLANAR] = { "planes", push_planes },
 	[STEP_ALSO_MULTI_PLANAR] = { "planes", push_planes },
 	[STEP_MEMORY] = { "memory", push_memory },
-	[STEP_READWRITE] = { "readwrite", push_readwrite },
-	[STEP_CONVERT] = { "convert", push_convert },
+	[STEP_READ_OVER_STREAMING] = { "readwrite", push_readwrite },
+	[STEP_FORMATS] = { "convert", push_convert },
 	[STEP_MULTI_PLANAR] = { "planes", push_planes },
-	[STEP_STREAM] = { "stream", push_stream },
+	[STEP_STREAMING_OVER_READ] = { "stream", push_stream },
 	[STEP_DEFAULTS] = { "defaults", push_defaults },
 };
 

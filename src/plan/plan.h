@@ -2,9 +2,9 @@
 #ifndef SHIM_PLAN_PLAN_H
 #define SHIM_PLAN_PLAN_H
 
-#include "core/device.h"
-#include "core/offer.h"
-#include "core/settings.h"
+#include "settings/settings.h"
+#include "stack/device.h"
+#include "v4l2/offer.h"
 
 /* From the top of the stack down. */
 enum plan_step {
@@ -12,10 +12,10 @@ enum plan_step {
 	STEP_SINGLE_PLANAR,
 	STEP_ALSO_MULTI_PLANAR,
 	STEP_MEMORY,
-	STEP_READWRITE,
-	STEP_CONVERT,
+	STEP_READ_OVER_STREAMING,
+	STEP_FORMATS,
 	STEP_MULTI_PLANAR,
-	STEP_STREAM,
+	STEP_STREAMING_OVER_READ,
 	STEP_DEFAULTS,
 	PLAN_STEPS,
 };

@@ -1,7 +1,7 @@
 /* Entry points that end descriptors. */
 #include <stdio.h>
 
-#include "preload/lifetime.h"
+#include "files/lifetime.h"
 
 INTERPOSE(int, close, int fd)
 {

@@ -2,8 +2,8 @@
 #include <limits.h>
 #include <sys/uio.h>
 
-#include "core/user.h"
-#include "preload/calls.h"
+#include "files/calls.h"
+#include "os/user.h"
 
 typedef int any_ioctl(int fd, unsigned long request, ...);
 

@@ -2,8 +2,8 @@
 #include <stdarg.h>
 #include <sys/mman.h>
 
-#include "core/mappings.h"
-#include "preload/calls.h"
+#include "files/calls.h"
+#include "stack/mappings.h"
 
 /* libc's plain mmap() takes this, whatever off_t is in this build. */
 #ifdef __GLIBC__

@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "preload/lifetime.h"
+#include "files/lifetime.h"
 
 static bool takes_mode(int flags)
 {

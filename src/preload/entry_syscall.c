@@ -2,11 +2,11 @@
 #include <sys/mman.h>
 #include <sys/syscall.h>
 
-#include "core/mappings.h"
-#include "preload/calls.h"
-#include "preload/lifetime.h"
-#include "preload/waiting.h"
-#include "preload/watch.h"
+#include "files/calls.h"
+#include "files/lifetime.h"
+#include "stack/mappings.h"
+#include "wait/epoll.h"
+#include "wait/poll.h"
 
 /* Calls this new have one number on nearly every architecture, and programs bring it themselves. */
 #ifdef SYS_epoll_pwait2

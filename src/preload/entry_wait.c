@@ -1,7 +1,7 @@
 /* Entry points that wait. Time structures are `void`, since their layout depends on the name. */
-#include "preload/calls.h"
-#include "preload/select.h"
-#include "preload/watch.h"
+#include "files/calls.h"
+#include "wait/epoll.h"
+#include "wait/select.h"
 
 #define PLAIN false
 #define WIDE true

@@ -2,7 +2,7 @@
 #ifndef SHIM_PRELOAD_INTERPOSE_H
 #define SHIM_PRELOAD_INTERPOSE_H
 
-#include "core/next.h"
+#include "os/next.h"
 
 /*
  * Begins the definition of libc's function `name`. The C name differs from the symbol, because

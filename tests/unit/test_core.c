@@ -4,10 +4,10 @@
 #include <pthread.h>
 #include <sys/mman.h>
 
-#include "core/descriptors.h"
-#include "core/mappings.h"
-#include "core/unmapping.h"
-#include "core/user.h"
+#include "os/descriptors.h"
+#include "os/unmapping.h"
+#include "os/user.h"
+#include "stack/mappings.h"
 
 Test(user, finds_a_bad_page_anywhere_in_a_range)
 {

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "../random.h"
-#include "layers/stream/framer.h"
+#include "layers/streaming_over_read/framer.h"
 
 #define FRAME_SIZE 96
 

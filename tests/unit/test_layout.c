@@ -1,6 +1,6 @@
 #include <criterion/criterion.h>
 
-#include "core/layout.h"
+#include "v4l2/layout.h"
 
 static struct layout arranged(uint32_t fourcc, uint32_t width, uint32_t height, uint32_t stride)
 {

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "../random.h"
-#include "core/queue.h"
+#include "v4l2/queue.h"
 
 #define BUFFERS 5
 #define LENGTH 64

@@ -1,10 +1,10 @@
 #include "layers/defaults/defaults.h"
 
-#include "core/buffer.h"
 #include "layers/defaults/format.h"
 #include "layers/defaults/inputs.h"
 #include "layers/defaults/interval.h"
 #include "layers/defaults/sizes.h"
+#include "v4l2/buffer.h"
 
 static struct v4l2_fract interval_now(struct layer *layer)
 {

@@ -2,8 +2,8 @@
 #ifndef SHIM_LAYERS_DEFAULTS_H
 #define SHIM_LAYERS_DEFAULTS_H
 
-#include "core/device.h"
-#include "core/offer.h"
+#include "stack/device.h"
+#include "v4l2/offer.h"
 
 /* Returns 0 or -ENOMEM. */
 int defaults_push(struct device *device, const struct offer *offer);

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "core/layout.h"
 #include "layers/defaults/inputs.h"
+#include "v4l2/layout.h"
 
 /* Allwinner's drivers leave the sizes as the caller sent them, and deliver tight rows. */
 static void fill_in_sizes(struct v4l2_format *format)

@@ -2,7 +2,7 @@
 #ifndef SHIM_LAYERS_DEFAULTS_SIZES_H
 #define SHIM_LAYERS_DEFAULTS_SIZES_H
 
-#include "core/layer.h"
+#include "stack/layer.h"
 
 /*
  * Answers ENUM_FRAMESIZES: a range if the driver scales freely, and otherwise the current size

@@ -2,9 +2,9 @@
 #ifndef SHIM_LAYERS_DEFAULTS_STATE_H
 #define SHIM_LAYERS_DEFAULTS_STATE_H
 
-#include "core/device.h"
-#include "core/layout.h"
-#include "core/offer.h"
+#include "stack/device.h"
+#include "v4l2/layout.h"
+#include "v4l2/offer.h"
 
 struct defaults_layer {
 	struct layer layer;

@@ -6,9 +6,9 @@
 #include <sys/stat.h>
 #include <sys/un.h>
 
-#include "core/clock.h"
-#include "core/next.h"
-#include "core/user.h"
+#include "os/clock.h"
+#include "os/next.h"
+#include "os/user.h"
 
 struct fence_info {
 	char timeline[32];

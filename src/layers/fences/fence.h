@@ -7,7 +7,7 @@
 
 #include <sys/ioctl.h>
 
-#include "core/descriptors.h"
+#include "os/descriptors.h"
 
 /* Returns the program's descriptor, and keeps the means to signal it; or a negative errno. */
 int fence_create(struct own_fd *signaller);

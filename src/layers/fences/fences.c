@@ -1,13 +1,13 @@
 #include "layers/fences/fences.h"
 
-#include "core/offer.h"
-#include "core/pump.h"
 #include "layers/fences/gate.h"
+#include "stack/worker.h"
+#include "v4l2/offer.h"
 
 struct fences_layer {
 	struct layer layer;
 	struct gate gate[DIRECTIONS];
-	struct pump pump;
+	struct worker worker;
 };
 
 static struct fences_layer *self(struct layer *layer)
@@ -54,9 +54,9 @@ static bool collect(struct fences_layer *fences, short expected)
 	return ready;
 }
 
-static bool take_turn(struct pump *pump)
+static bool take_turn(struct worker *worker)
 {
-	struct fences_layer *fences = CONTAINER_OF(pump, struct fences_layer, pump);
+	struct fences_layer *fences = CONTAINER_OF(worker, struct fences_layer, worker);
 	struct readiness beneath = { .asked = 0 };
 	struct pollfd fds[DIRECTIONS + 2];
 
@@ -68,23 +68,23 @@ static bool take_turn(struct pump *pump)
 			beneath.asked |= frame_events(direction);
 	}
 	if (collect(fences, beneath.asked)) {
-		pump_unlock(pump);
-		return pump_lock(pump);
+		worker_unlock(worker);
+		return worker_lock(worker);
 	}
 	if (beneath.asked)
 		layer_poll(fences->layer.below, &beneath);
 	fds[DIRECTIONS] =
-		(struct pollfd){ .fd = beneath.asked ? own_number(&pump->device->file) : -1,
+		(struct pollfd){ .fd = beneath.asked ? own_number(&worker->device->file) : -1,
 				 .events = beneath.asked };
-	return pump_wait(pump, fds, DIRECTIONS + 1, -1, true);
+	return worker_wait(worker, fds, DIRECTIONS + 1, -1, true);
 }
 
 /* The thread runs just while a queue streams. */
-static int tend_pump(struct fences_layer *fences)
+static int tend_worker(struct fences_layer *fences)
 {
 	if (fences->gate[CAPTURE].queue.streaming || fences->gate[OUTPUT].queue.streaming)
-		return pump_start(&fences->pump);
-	pump_stop(&fences->pump);
+		return worker_start(&fences->worker);
+	worker_stop(&fences->worker);
 	return 0;
 }
 
@@ -96,7 +96,7 @@ static int dequeue(struct layer *layer, struct gate *gate, struct buffer *buffer
 
 		if (result != -EAGAIN)
 			return result;
-		result = tend_pump(self(layer));
+		result = tend_worker(self(layer));
 		if (!result)
 			result = device_sleep(layer->device, type_direction(gate->queue.type),
 					      &gate->queue);
@@ -152,7 +152,7 @@ static int request_buffers(struct layer *layer, uint32_t request, void *arg)
 		gate_clear(gate);
 		forward(layer, request, &none);
 	}
-	tend_pump(self(layer));
+	tend_worker(self(layer));
 	return result;
 }
 
@@ -198,7 +198,7 @@ static int stream_off(struct layer *layer, uint32_t request, void *arg)
 
 	if (ours && (result >= 0 || result == -ENODEV)) {
 		gate_stop(gate);
-		tend_pump(self(layer));
+		tend_worker(self(layer));
 	}
 	return result;
 }
@@ -217,7 +217,7 @@ static int stream_on(struct layer *layer, uint32_t request, void *arg)
 	queue_start(&gate->queue);
 	gate_advance(gate); /* buffers whose fences have failed are done now */
 	gate->polls_quietly |= V4L2_TYPE_IS_OUTPUT(gate->queue.type) && !gate->memory_to_memory;
-	result = tend_pump(self(layer));
+	result = tend_worker(self(layer));
 	if (result)
 		stream_off(layer, VIDIOC_STREAMOFF, arg);
 	device_changed(layer->device);
@@ -262,7 +262,7 @@ static void fences_poll(struct layer *layer, struct readiness *readiness)
 	struct fences_layer *fences = self(layer);
 	const struct gate *gates = fences->gate;
 
-	tend_pump(fences);
+	tend_worker(fences);
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
 		const struct queue *queue = &gates[direction].queue;
 		const bool in_use =
@@ -324,6 +324,6 @@ int fences_push(struct device *device, bool memory_to_memory)
 		fences->gate[direction].below = fences->layer.below;
 		fences->gate[direction].memory_to_memory = memory_to_memory;
 	}
-	pump_init(&fences->pump, device, take_turn);
+	worker_init(&fences->worker, device, take_turn);
 	return 0;
 }

@@ -5,7 +5,7 @@
 #ifndef SHIM_LAYERS_FENCES_H
 #define SHIM_LAYERS_FENCES_H
 
-#include "core/device.h"
+#include "stack/device.h"
 
 /* Returns 0 or -ENOMEM. */
 int fences_push(struct device *device, bool memory_to_memory);

@@ -2,11 +2,11 @@
 
 #include <v4l2-shim/fence.h>
 
-#include "core/device.h"
-#include "core/heap.h"
-#include "core/next.h"
-#include "core/unmapping.h"
 #include "layers/fences/fence.h"
+#include "os/heap.h"
+#include "os/next.h"
+#include "os/unmapping.h"
+#include "stack/device.h"
 
 #define FENCE_FLAGS ((uint32_t)(V4L2_BUF_FLAG_IN_FENCE | V4L2_BUF_FLAG_OUT_FENCE))
 
@@ -40,7 +40,7 @@ static int add_one(struct gate *gate, uint32_t type, uint32_t memory, uint32_t i
 		result = queue_add(&gate->queue, &buffer);
 	if (result)
 		return result;
-	gate->tickets[index] = heap_take(sizeof(struct ticket));
+	gate->tickets[index] = heap_alloc(sizeof(struct ticket));
 	if (gate->tickets[index])
 		return 0;
 	queue_remove(&gate->queue, index);
@@ -63,7 +63,7 @@ void gate_remove(struct gate *gate, uint32_t index)
 	if (!queue_entry(&gate->queue, index))
 		return;
 	close_ticket(gate->tickets[index], ECANCELED);
-	heap_give_back(gate->tickets[index]);
+	heap_free(gate->tickets[index]);
 	gate->tickets[index] = NULL;
 	queue_remove(&gate->queue, index);
 }
@@ -135,7 +135,8 @@ int gate_query(struct gate *gate, struct buffer *buffer)
 	return 0;
 }
 
-/* The layers beneath may copy the frame, and the pump has them do so behind the program's back. */
+/* The layers beneath may copy the frame, and the worker has them do so behind the program's back.
+ */
 static int exchange(const struct gate *gate, uint32_t request, struct buffer *buffer)
 {
 	if (gate->queue.memory != V4L2_MEMORY_USERPTR)

@@ -5,9 +5,9 @@
 #ifndef SHIM_LAYERS_FENCES_GATE_H
 #define SHIM_LAYERS_FENCES_GATE_H
 
-#include "core/descriptors.h"
-#include "core/layer.h"
-#include "core/queue.h"
+#include "os/descriptors.h"
+#include "stack/layer.h"
+#include "v4l2/queue.h"
 
 /* What goes with a buffer from QBUF until it is done. */
 struct ticket {

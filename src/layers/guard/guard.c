@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "core/buffer.h"
-#include "core/user.h"
+#include "os/user.h"
+#include "v4l2/buffer.h"
 
 /* Room for the largest argument that any layer handles. */
 union argument {

@@ -5,7 +5,7 @@
 #ifndef SHIM_LAYERS_GUARD_H
 #define SHIM_LAYERS_GUARD_H
 
-#include "core/device.h"
+#include "stack/device.h"
 
 /* Returns 0 or -ENOMEM. */
 int guard_push(struct device *device);

@@ -2,7 +2,7 @@
 #ifndef SHIM_LAYERS_KERNEL_H
 #define SHIM_LAYERS_KERNEL_H
 
-#include "core/device.h"
+#include "stack/device.h"
 
 /* Returns 0 or -ENOMEM. */
 int kernel_push(struct device *device);

@@ -1,8 +1,8 @@
 #include "layers/memory/adapter.h"
 
-#include "core/heap.h"
 #include "layers/memory/frame.h"
 #include "layers/memory/pages.h"
+#include "os/heap.h"
 
 #define CACHE_HINTS ((uint32_t)(V4L2_BUF_FLAG_NO_CACHE_INVALIDATE | V4L2_BUF_FLAG_NO_CACHE_CLEAN))
 
@@ -27,7 +27,7 @@ static int add_slot(struct adapter *adapter, uint32_t index, const uint32_t *len
 	if (result)
 		return result;
 
-	struct slot *slot = adapter->slots[index] = heap_take(sizeof(*slot));
+	struct slot *slot = adapter->slots[index] = heap_alloc(sizeof(*slot));
 
 	if (!slot)
 		return -ENOMEM;
@@ -71,7 +71,7 @@ void adapter_remove(struct adapter *adapter, uint32_t index)
 
 	for (uint32_t i = 0; slot && i < VIDEO_MAX_PLANES; i++)
 		store_release(&slot->shown[i].store);
-	heap_give_back(slot);
+	heap_free(slot);
 	adapter->slots[index] = NULL;
 	pool_remove(&adapter->pool, index);
 }

@@ -1,9 +1,9 @@
 #include "layers/memory/allocation.h"
 
-#include "core/dmabuf.h"
-#include "core/offer.h"
-#include "layers/convert/convert.h"
+#include "layers/formats/formats.h"
 #include "layers/memory/trial.h"
+#include "os/dmabuf.h"
+#include "v4l2/offer.h"
 
 static struct memory_layer *self(struct layer *layer)
 {

@@ -1,7 +1,7 @@
 #include "layers/memory/frame.h"
 
-#include "core/user.h"
 #include "layers/memory/pages.h"
+#include "os/user.h"
 
 static bool by_user_pointer(const struct adapter *adapter)
 {

@@ -2,10 +2,10 @@
 
 #include <string.h>
 
-#include "core/dmabuf.h"
-#include "layers/convert/convert.h"
+#include "layers/formats/formats.h"
 #include "layers/memory/allocation.h"
 #include "layers/memory/pages.h"
+#include "os/dmabuf.h"
 
 static struct memory_layer *self(struct layer *layer)
 {

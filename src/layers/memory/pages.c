@@ -4,9 +4,9 @@
 #include <string.h>
 #include <sys/mman.h>
 
-#include "core/dmabuf.h"
-#include "core/mappings.h"
-#include "core/next.h"
+#include "os/dmabuf.h"
+#include "os/next.h"
+#include "stack/mappings.h"
 
 size_t pages_offset_range(void)
 {

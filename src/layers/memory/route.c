@@ -1,6 +1,6 @@
 #include "layers/memory/route.h"
 
-#include "core/offer.h"
+#include "v4l2/offer.h"
 
 const struct part *route_first_part(const struct route *route, uint32_t real_plane)
 {

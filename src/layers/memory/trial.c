@@ -2,8 +2,8 @@
 
 #include <sys/mman.h>
 
-#include "core/next.h"
 #include "frames/pool.h"
+#include "os/next.h"
 
 /* Each plane starts a page of its own, as far into it as it would in use. Returns the size. */
 static size_t lay_out(const struct route *route, const struct layout *real, uintptr_t base,

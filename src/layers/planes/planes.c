@@ -1,7 +1,7 @@
 #include "layers/planes/planes.h"
 
-#include "core/buffer.h"
-#include "core/quirks.h"
+#include "settings/quirks.h"
+#include "v4l2/buffer.h"
 
 struct planes_layer {
 	struct layer layer;

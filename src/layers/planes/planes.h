@@ -5,7 +5,7 @@
 #ifndef SHIM_LAYERS_PLANES_H
 #define SHIM_LAYERS_PLANES_H
 
-#include "core/device.h"
+#include "stack/device.h"
 
 /*
  * `multi` is the API to add; the layers beneath speak the other, which the program may use too with

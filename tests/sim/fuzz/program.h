@@ -5,9 +5,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "core/util.h"
-#include "core/videodev.h"
 #include "input.h"
+#include "os/util.h"
+#include "v4l2/videodev.h"
 
 #define EXPECT(condition) ((condition) ? (void)0 : fail(#condition))
 

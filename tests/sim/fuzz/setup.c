@@ -1,8 +1,8 @@
 #include <string.h>
 
 #include "../preload/sim.h"
-#include "core/settings.h"
 #include "program.h"
+#include "settings/settings.h"
 
 static struct settings chosen;
 static char description[512];

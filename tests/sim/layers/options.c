@@ -4,7 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "core/settings.h"
+#include "settings/settings.h"
 
 static struct settings chosen;
 static FILE *trace;

@@ -9,7 +9,7 @@
 #include <sys/sendfile.h>
 
 #include "../../random.h"
-#include "doctor/program.h"
+#include "tools/doctor/program.h"
 
 #define ROUNDS 4000
 #define MAX_EDITS 4

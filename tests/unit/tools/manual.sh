@@ -52,7 +52,7 @@ test_the_wrappers_options_agree() {
 test_the_doctors_options_agree() {
 	need "$doctor"
 	local options
-	options=$(grep -oE '"[a-z-]+", [a-z]+_argument' "$top/src/doctor/main.c" |
+	options=$(grep -oE '"[a-z-]+", [a-z]+_argument' "$top/src/tools/doctor/main.c" |
 		sed 's/^"/--/' | options_in)
 	contains "$options" --json
 	same "$(options_in_help "$doctor")" "$options"
@@ -65,12 +65,12 @@ test_the_variables_agree() {
 	local variables
 	variables=$(entries v4l2-shim ENVIRONMENT | variables_in)
 	same "$(variables_in "$shim")" "$variables"
-	same "$(variables_in "$top/src/core/settings.c")" "$(grep -v V4L1 <<<"$variables")"
+	same "$(variables_in "$top/src/settings/settings.c")" "$(grep -v V4L1 <<<"$variables")"
 }
 
 test_every_finding_is_documented() {
 	local id count=0
-	for id in $(cat "$top"/src/doctor/*.c | tr -d '\n\t' |
+	for id in $(cat "$top"/src/tools/doctor/*.c | tr -d '\n\t' |
 		grep -oE '(SEVERITY_[A-Z]+,|\] = \{|\{ E[A-Z]+,|path,) ?"[a-z][a-z0-9-]+",' |
 		cut -d'"' -f2); do
 		grep -qF "\`$id\`" "$top/docs/doctor.md" || fail "docs/doctor.md lacks $id"

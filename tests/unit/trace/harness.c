@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/visit.h"
+#include "os/critical.h"
 
 struct harness harness;
 
@@ -64,31 +64,31 @@ void harness_finish(void)
 
 int traced_ioctl(uint32_t request, void *arg)
 {
-	struct visit visit;
+	struct critical_section section;
 
-	visit_begin(&visit, PROGRAM_FD);
+	critical_enter(&section, PROGRAM_FD);
 	const int result = layer_ioctl(harness.device.top, request, arg);
-	visit_end(&visit);
+	critical_leave(&section);
 	return result;
 }
 
 ssize_t traced_read(void *data, size_t size)
 {
-	struct visit visit;
+	struct critical_section section;
 
-	visit_begin(&visit, PROGRAM_FD);
+	critical_enter(&section, PROGRAM_FD);
 	const ssize_t result = layer_read(harness.device.top, data, size);
-	visit_end(&visit);
+	critical_leave(&section);
 	return result;
 }
 
 void traced_exit(void)
 {
-	struct visit visit;
+	struct critical_section section;
 
-	visit_begin(&visit, PROGRAM_FD);
+	critical_enter(&section, PROGRAM_FD);
 	trace_exiting(&harness.device);
-	visit_end(&visit);
+	critical_leave(&section);
 }
 
 const char *file_contents(const char *path, size_t *size)

@@ -4,7 +4,7 @@
 
 #include <criterion/criterion.h>
 
-#include "layers/trace/trace.h"
+#include "trace/trace.h"
 
 #define PROGRAM_FD 7
 
@@ -26,7 +26,7 @@ void harness_prepare(void);
 void harness_start(bool driver_side);
 void harness_finish(void);
 
-/* As the program's calls, inside a visit. */
+/* As the program's calls, inside a critical section. */
 int traced_ioctl(uint32_t request, void *arg);
 ssize_t traced_read(void *data, size_t size);
 void traced_exit(void);

@@ -1,9 +1,9 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
-#include "core/videodev.h"
-#include "layers/trace/line.h"
-#include "layers/trace/names.h"
+#include "trace/line.h"
+#include "trace/names.h"
+#include "v4l2/videodev.h"
 
 static const char *escaped(const char *bytes, size_t size, enum trace_format format)
 {

@@ -8,8 +8,8 @@
 #include <sys/wait.h>
 
 #include "harness.h"
-#include "layers/trace/sink.h"
-#include "layers/trace/trace.h"
+#include "trace/sink.h"
+#include "trace/trace.h"
 
 TestSuite(sink, .init = harness_prepare, .fini = harness_finish);
 

@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
 #include "harness.h"
-#include "layers/trace/stats.h"
+#include "trace/stats.h"
 
 static void prepare(void)
 {

@@ -1,0 +1,293 @@
+#include "layers/formats/catalog.h"
+
+#include <string.h>
+
+#include "layers/formats/mapping.h"
+#include "pixels/pixels.h"
+#include "settings/quirks.h"
+
+/* ENUM_FMT's mbus_code, which older headers call reserved. */
+static uint32_t *bus_code_of(struct v4l2_fmtdesc *description)
+{
+	return (uint32_t *)((char *)description + offsetof(struct v4l2_fmtdesc, pixelformat)) + 1;
+}
+
+static const struct catalog_entry *find_listed(const struct catalog *catalog, uint32_t shown)
+{
+	for (uint32_t i = 0; i < catalog->count; i++)
+		if (catalog->entries[i].shown == shown)
+			return &catalog->entries[i];
+	return NULL;
+}
+
+/* A format that is shown twice keeps its first place, and the source that needs no copy. */
+static void add(struct catalog *catalog, struct catalog_entry entry)
+{
+	const struct catalog_entry *listed = find_listed(catalog, entry.shown);
+
+	if (listed && entry.real == entry.shown)
+		catalog->entries[listed - catalog->entries] = entry;
+	if (!listed && entry.shown && catalog->count < COUNT_OF(catalog->entries))
+		catalog->entries[catalog->count++] = entry;
+}
+
+static uint32_t twin_of(uint32_t fourcc)
+{
+	const struct pixel_format *format = format_find(fourcc);
+
+	return format ? format->twin : 0;
+}
+
+static int ask_driver(const struct catalog *catalog, struct layer *driver, uint32_t index,
+		      struct v4l2_fmtdesc *description)
+{
+	*description = (struct v4l2_fmtdesc){ .index = index, .type = catalog->type };
+	*bus_code_of(description) = catalog->bus_code;
+	return layer_ioctl(driver, VIDIOC_ENUM_FMT, description);
+}
+
+/* The kernel marks formats with several planes "N-C", which finds those newer than the table. */
+static bool is_scattered(const struct v4l2_fmtdesc *description)
+{
+	static const char mark[] = "N-C)";
+
+	return format_is_scattered(description->pixelformat) ||
+	       memmem(description->description, sizeof(description->description), mark,
+		      sizeof(mark));
+}
+
+static int add_native(struct catalog *catalog, struct layer *driver)
+{
+	for (uint32_t index = 0; index < MAX_FORMATS; index++) {
+		struct v4l2_fmtdesc description;
+		const int result = ask_driver(catalog, driver, index, &description);
+		const uint32_t real = description.pixelformat;
+
+		if (result < 0)
+			return index ? 0 : result;
+		add(catalog,
+		    (struct catalog_entry){
+			    .shown = catalog->joined && is_scattered(&description) ? twin_of(real)
+										   : real,
+			    .real = real,
+			    .real_index = index,
+		    });
+	}
+	return 0;
+}
+
+/* Joining planes for a program that could take them apart may cost a copy. */
+static void add_twins(struct catalog *catalog, bool joined)
+{
+	for (uint32_t i = 0, native = catalog->count; i < native; i++) {
+		struct catalog_entry twin = catalog->entries[i];
+
+		twin.shown = twin_of(twin.real);
+		twin.emulated = joined;
+		if (format_is_scattered(twin.real) == joined)
+			add(catalog, twin);
+	}
+}
+
+uint32_t catalog_sources(const struct catalog *catalog, const struct catalog_entry *entry,
+			 uint32_t sources[MAX_ADDED_FORMATS])
+{
+	uint32_t count = 0;
+
+	if (entry->real) {
+		sources[0] = entry->real;
+		return 1;
+	}
+	for (uint32_t i = 0; i < catalog->unconverted && count < MAX_ADDED_FORMATS; i++) {
+		const uint32_t real = catalog->entries[i].real;
+		const int cost = pixels_cost(real, entry->shown);
+		uint32_t place = count;
+
+		if (cost < 0 || !pixels_available(real))
+			continue;
+		for (; place && pixels_cost(sources[place - 1], entry->shown) > cost; place--)
+			sources[place] = sources[place - 1];
+		sources[place] = real;
+		count++;
+	}
+	return count;
+}
+
+static void add_conversions(struct catalog *catalog)
+{
+	for (size_t i = 0; pixels_target(i); i++) {
+		const struct catalog_entry entry = { .shown = pixels_target(i), .emulated = true };
+		uint32_t sources[MAX_ADDED_FORMATS];
+
+		if (!find_listed(catalog, entry.shown) && catalog_sources(catalog, &entry, sources))
+			add(catalog, entry);
+	}
+}
+
+/* Returns 0, or the errno with which the driver refuses to list anything. */
+static int build(struct formats_layer *convert, uint32_t type, uint32_t bus_code)
+{
+	const struct formats_options *options = &convert->options;
+	struct catalog *catalog = &convert->catalog[type_direction(type)];
+
+	catalog->type = type;
+	catalog->bus_code = bus_code;
+	catalog->joined = joins_planes(convert);
+	catalog->count = 0;
+	catalog->complete = !options->convert || V4L2_TYPE_IS_OUTPUT(type);
+
+	const int result = add_native(catalog, convert->layer.below);
+
+	if (options->split || (options->offers_joined && !catalog->joined))
+		add_twins(catalog, !options->split);
+	catalog->unconverted = catalog->count;
+	if (result)
+		catalog->type = 0;
+	return result;
+}
+
+static bool is_stale(const struct formats_layer *convert, uint32_t type, uint32_t bus_code)
+{
+	const struct catalog *catalog = &convert->catalog[type_direction(type)];
+
+	return !catalog->type || catalog->bus_code != bus_code ||
+	       catalog->joined != joins_planes(convert);
+}
+
+/* What a codec lists on one queue depends on the other queue and on the stream. */
+struct catalog *catalog_for(struct formats_layer *convert, uint32_t type)
+{
+	if (is_stale(convert, type, 0) || convert->options.memory_to_memory)
+		build(convert, type, 0);
+	return &convert->catalog[type_direction(type)];
+}
+
+/* dlopen() waits for the loader, whose holder may be in a constructor that opens a camera. */
+static void load_converters(const struct catalog *catalog, struct device *device)
+{
+	bool has_jpeg = false;
+
+	for (uint32_t i = 0; i < catalog->unconverted; i++)
+		has_jpeg |= format_is_jpeg(catalog->entries[i].real);
+	lock_release(&device->lock);
+	pixels_available(has_jpeg ? V4L2_PIX_FMT_MJPEG : V4L2_PIX_FMT_YUYV);
+	lock_take(&device->lock);
+}
+
+void catalog_complete(struct catalog *catalog, struct device *device)
+{
+	if (catalog->complete)
+		return;
+	load_converters(catalog, device);
+	add_conversions(catalog);
+	catalog->complete = true;
+}
+
+const struct catalog_entry *catalog_find(struct formats_layer *convert, uint32_t type,
+					 uint32_t shown)
+{
+	struct catalog *catalog = catalog_for(convert, type);
+
+	if (!find_listed(catalog, shown))
+		catalog_complete(catalog, convert->layer.device);
+	return find_listed(catalog, shown);
+}
+
+/* An HDMI input lists all that a source may send, and gives only what it does send. */
+static bool is_refused(struct formats_layer *convert, uint32_t type, uint32_t real)
+{
+	struct v4l2_format format = { .type = type };
+
+	if (!convert->options.may_try || !convert->options.convert || V4L2_TYPE_IS_OUTPUT(type) ||
+	    forward(&convert->layer, VIDIOC_G_FMT, &format) < 0)
+		return false;
+	format = view_request(&format, real);
+	return forward(&convert->layer, VIDIOC_TRY_FMT, &format) >= 0 &&
+	       pix_as_multi(&format).pixelformat != real;
+}
+
+bool catalog_is_native(struct formats_layer *convert, uint32_t type, uint32_t shown)
+{
+	const struct catalog_entry *entry = find_listed(catalog_for(convert, type), shown);
+
+	return entry && entry->real && !is_refused(convert, type, entry->real);
+}
+
+uint32_t catalog_first_native(struct formats_layer *convert, uint32_t type, uint32_t position)
+{
+	const uint32_t *formats = convert->layer.device->quirks->formats;
+
+	for (; position < MAX_QUIRK_FORMATS && formats[position]; position++)
+		if (catalog_is_native(convert, type, formats[position]))
+			return formats[position];
+	return 0;
+}
+
+static bool is_converted_instead(struct formats_layer *convert, const struct catalog *catalog,
+				 const struct catalog_entry *entry)
+{
+	for (size_t i = 0; pixels_target(i); i++)
+		if (pixels_target(i) == entry->shown)
+			return is_refused(convert, catalog->type, entry->real);
+	return false;
+}
+
+static int describe(struct formats_layer *convert, const struct catalog *catalog,
+		    struct v4l2_fmtdesc *description)
+{
+	const uint32_t index = description->index;
+	const struct catalog_entry *entry = &catalog->entries[index];
+
+	if (entry->real) {
+		const int result =
+			ask_driver(catalog, convert->layer.below, entry->real_index, description);
+
+		if (result < 0)
+			return result;
+	} else {
+		*description = (struct v4l2_fmtdesc){ .type = catalog->type };
+		*bus_code_of(description) = catalog->bus_code;
+	}
+	description->index = index;
+	if (entry->emulated || is_converted_instead(convert, catalog, entry))
+		description->flags |= V4L2_FMT_FLAG_EMULATED;
+	if (entry->shown != entry->real) {
+		description->pixelformat = entry->shown;
+		memcpy(description->description, format_find(entry->shown)->description,
+		       sizeof(description->description));
+	}
+	return 0;
+}
+
+/* A program that cannot tell conversions from the rest would take one that it does not need. */
+static bool lists_conversions(struct formats_layer *convert, uint32_t type)
+{
+	return !has_quirk(convert->layer.device->quirks, QUIRK_IGNORES_EMULATED) ||
+	       !catalog_first_native(convert, type, 0);
+}
+
+int catalog_enum_fmt(struct layer *layer, uint32_t request, void *arg)
+{
+	struct formats_layer *convert = self(layer);
+	struct v4l2_fmtdesc *description = arg;
+	const uint32_t type = description->type;
+
+	if (!is_ours(convert, type))
+		return forward(layer, request, arg);
+
+	struct catalog *catalog = &convert->catalog[type_direction(type)];
+	const uint32_t bus_code = convert->options.filters_by_bus ? *bus_code_of(description) : 0;
+	const int result = !description->index || is_stale(convert, type, bus_code)
+				   ? build(convert, type, bus_code)
+				   : 0;
+
+	if (result)
+		return result;
+	if (description->index >= catalog->unconverted) {
+		if (!lists_conversions(convert, type))
+			return -EINVAL;
+		catalog_complete(catalog, layer->device);
+	}
+	return description->index < catalog->count ? describe(convert, catalog, description)
+						   : -EINVAL;
+}

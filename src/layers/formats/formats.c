@@ -1,0 +1,105 @@
+#include "layers/formats/formats.h"
+
+#include "layers/formats/catalog.h"
+#include "layers/formats/negotiation.h"
+#include "layers/formats/sizes.h"
+
+/* These requests name no queue, so look in both. 0 for a format that is the driver's affair. */
+static uint32_t find_sources(struct formats_layer *convert, uint32_t fourcc,
+			     uint32_t sources[MAX_ADDED_FORMATS])
+{
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
+		const uint32_t type = convert->options.type[direction];
+		const struct catalog_entry *entry =
+			type_is_video(type) ? catalog_find(convert, type, fourcc) : NULL;
+
+		if (entry)
+			return catalog_sources(&convert->catalog[direction], entry, sources);
+	}
+	return 0;
+}
+
+static int enum_unlisted(struct layer *layer, uint32_t request, void *arg, uint32_t fourcc)
+{
+	if (joins_planes(self(layer)) && format_is_scattered(fourcc))
+		return refuse(EINVAL, "the format has several planes");
+	return forward(layer, request, arg);
+}
+
+static int enum_sizes(struct layer *layer, uint32_t request, void *arg)
+{
+	struct v4l2_frmsizeenum *size = arg;
+	uint32_t sources[MAX_ADDED_FORMATS];
+	const uint32_t count = find_sources(self(layer), size->pixel_format, sources);
+
+	return count ? sizes_of_sources(layer->below, sources, count, size)
+		     : enum_unlisted(layer, request, arg, size->pixel_format);
+}
+
+static int enum_intervals(struct layer *layer, uint32_t request, void *arg)
+{
+	struct v4l2_frmivalenum *interval = arg;
+	uint32_t sources[MAX_ADDED_FORMATS];
+	const uint32_t count = find_sources(self(layer), interval->pixel_format, sources);
+
+	return count ? intervals_of_sources(layer->below, sources, count, interval)
+		     : enum_unlisted(layer, request, arg, interval->pixel_format);
+}
+
+/* Another input may have other formats. */
+static int switch_source(struct layer *layer, uint32_t request, void *arg)
+{
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
+		self(layer)->catalog[direction].type = 0;
+	return forward(layer, request, arg);
+}
+
+static const struct layer_ops formats_ops = {
+	.name = "convert",
+	.handlers =
+		(const struct ioctl_handler[]){
+			{ VIDIOC_ENUM_FMT, catalog_enum_fmt },
+			{ VIDIOC_G_FMT, convert_get_format },
+			{ VIDIOC_TRY_FMT, convert_set_format },
+			{ VIDIOC_S_FMT, convert_set_format },
+			{ VIDIOC_ENUM_FRAMESIZES, enum_sizes },
+			{ VIDIOC_ENUM_FRAMEINTERVALS, enum_intervals },
+			{ VIDIOC_S_PARM, convert_set_rate },
+			{ VIDIOC_S_INPUT, switch_source },
+			{ VIDIOC_S_OUTPUT, switch_source },
+			{ 0 },
+		},
+};
+
+int formats_push(struct device *device, const struct formats_options *options)
+{
+	struct formats_layer *convert = layer_push(device, &formats_ops, sizeof(*convert));
+
+	if (!convert)
+		return -ENOMEM;
+	convert->options = *options;
+	return 0;
+}
+
+int current_layouts(struct layer *layer, uint32_t type, bool settle, struct layouts *layouts,
+		    struct v4l2_format *real)
+{
+	struct layer *convert = layer_find(layer, &formats_ops);
+	struct negotiation outcome = { .real.type = type };
+	int result;
+
+	if (convert && is_ours(self(convert), type)) {
+		result = current_format(self(convert), type, settle, &outcome);
+	} else {
+		result = layer_ioctl(layer, VIDIOC_G_FMT, &outcome.real);
+		outcome.shown = outcome.real;
+	}
+	if (result < 0)
+		return result;
+	if (outcome.real.type != type || !layout_from_format(&layouts->real, &outcome.real) ||
+	    !layout_from_format(&layouts->shown, &outcome.shown))
+		return refuse(EINVAL, "the driver's frame size is zero or beyond the limit");
+	if (real)
+		*real = outcome.real;
+	return 0;
+}

@@ -1,0 +1,31 @@
+/*
+ * Decides which formats the program is shown: contiguous twins, split views, tight rows and
+ * conversions. It touches no frame; the layers above ask it for both layouts and do the copying.
+ */
+#ifndef SHIM_LAYERS_FORMATS_FORMATS_H
+#define SHIM_LAYERS_FORMATS_FORMATS_H
+
+#include "frames/transfer.h"
+
+struct formats_options {
+	bool offers_joined; /* offer a multi-planar program the contiguous twins too */
+	bool split;	    /* offer each contiguous format as its twin with several planes */
+	bool convert;	    /* offer other pixel formats on capture */
+	bool memory_to_memory;
+	bool may_try;		   /* TRY_FMT is quick, and changes nothing */
+	bool filters_by_bus;	   /* ENUM_FMT takes an mbus_code */
+	uint32_t type[DIRECTIONS]; /* of the queues, in the API that this layer speaks */
+};
+
+/* Returns 0 or -ENOMEM. */
+int formats_push(struct device *device, const struct formats_options *options);
+
+/*
+ * The current format of a queue on both sides of the convert layer at or beneath `layer`, or twice
+ * the same if there is none. `real`, unless NULL, gets the driver's structure. With `settle`, a
+ * driver whose format cannot be shown is switched to the one that G_FMT reports.
+ */
+int current_layouts(struct layer *layer, uint32_t type, bool settle, struct layouts *layouts,
+		    struct v4l2_format *real);
+
+#endif

@@ -1,0 +1,166 @@
+#include "layers/formats/mapping.h"
+
+#include <string.h>
+
+#include "pixels/pixels.h"
+#include "settings/quirks.h"
+
+#define PIX_FLAG_SET_CSC 0x02
+
+/* Beyond this, bytesperline is a field that the program left uninitialised. */
+#define MAX_STRIDE (4 * MAX_DIMENSION)
+
+static bool are_twins(uint32_t a, uint32_t b)
+{
+	const struct pixel_format *format = format_find(a);
+
+	return format && format->twin && format->twin == b;
+}
+
+static uint32_t asked_stride(const struct v4l2_pix_format_mplane *pix)
+{
+	return pix->plane_fmt[0].bytesperline <= MAX_STRIDE ? pix->plane_fmt[0].bytesperline : 0;
+}
+
+struct v4l2_format view_request(const struct v4l2_format *asked, uint32_t source)
+{
+	struct v4l2_format request = *asked;
+	struct v4l2_pix_format_mplane pix = pix_as_multi(asked);
+	const struct pixel_format *format = format_find(source);
+	struct layout padded = { .type = asked->type, .width = pix.width, .height = pix.height };
+
+	if (source == pix.pixelformat)
+		return request;
+
+	const bool twins = format && are_twins(pix.pixelformat, source);
+	const bool pads =
+		twins && asked_stride(&pix) && layout_arrange(&padded, format, asked_stride(&pix));
+
+	memset(pix.plane_fmt, 0, sizeof(pix.plane_fmt));
+	pix.pixelformat = source;
+	pix.num_planes = format ? format->planes : 1;
+	for (uint32_t i = 0; pads && i < format->planes; i++)
+		pix.plane_fmt[i].bytesperline = padded.component[i].stride;
+	if (!twins)
+		pix.flags &= (uint8_t)~PIX_FLAG_SET_CSC;
+	pix_store(&request, &pix);
+	return request;
+}
+
+static bool is_tight(const struct layout *layout)
+{
+	return layout->component[0].stride == layout->component[0].row_bytes;
+}
+
+struct view view_choose(const struct v4l2_format *asked, bool converted,
+			const struct v4l2_format *answer)
+{
+	const struct v4l2_pix_format_mplane pix = pix_as_multi(asked);
+	struct layout real;
+
+	layout_from_format(&real, answer);
+
+	struct view view = { .real_fourcc = real.fourcc, .width = real.width };
+	const bool alike =
+		pix.pixelformat == real.fourcc || are_twins(pix.pixelformat, real.fourcc);
+
+	if (alike || converted)
+		view.shown_fourcc = pix.pixelformat;
+	/* Where the driver declines to pad, so does the library: padding would cost a copy. */
+	if (view.shown_fourcc && pix.width == real.width && (converted || !is_tight(&real)))
+		view.shown_stride = asked_stride(&pix);
+	return view;
+}
+
+static bool can_convert(const struct layout *real, uint32_t target)
+{
+	return (real->format || format_is_jpeg(real->fourcc)) &&
+	       pixels_cost(real->fourcc, target) >= 0 && pixels_available(real->fourcc);
+}
+
+/* The format to show, or NULL to leave an opaque one as it is. */
+static const struct pixel_format *shown_format(const struct layout *real, uint32_t wanted,
+					       const struct formats_layer *convert)
+{
+	const struct formats_options *options = &convert->options;
+	const struct pixel_format *format = format_find(wanted);
+	const bool joins = joins_planes(convert) || options->offers_joined;
+
+	if (format && format != real->format) {
+		const bool twin = real->format && real->format->twin == wanted;
+
+		if (twin && (format->planes > 1 ? options->split : joins))
+			return format;
+		if (!twin && options->convert && can_convert(real, wanted))
+			return format;
+	}
+	if (joins_planes(convert) && real->format && real->planes > 1)
+		return format_find(real->format->twin);
+	return real->format;
+}
+
+/* A stride that the subsampled rows can follow. */
+static uint32_t usable_stride(const struct pixel_format *format, uint32_t stride, uint32_t width)
+{
+	return stride > width * format->bytes ? stride + stride % format->h_sub : 0;
+}
+
+/* A decoder has no sizes until it has seen the stream, but its twin can be named already. */
+static bool join_unsized(struct v4l2_format *format)
+{
+	struct v4l2_pix_format_mplane pix = pix_as_multi(format);
+	const struct pixel_format *split = format_find(pix.pixelformat);
+
+	if (!split || split->planes == 1 || (pix.width && pix.height && pix.plane_fmt[0].sizeimage))
+		return false;
+	pix.pixelformat = split->twin;
+	pix.num_planes = 1;
+	memset(pix.plane_fmt, 0, sizeof(pix.plane_fmt));
+	pix_store(format, &pix);
+	return true;
+}
+
+/* A codec's programs respect bytesperline, and so do those that know formats of several planes. */
+static bool needs_tight_rows(const struct formats_layer *convert, const struct pixel_format *format)
+{
+	return format->planes == 1 && !convert->options.memory_to_memory &&
+	       (joins_planes(convert) ||
+		has_quirk(convert->layer.device->quirks, QUIRK_IGNORES_STRIDE));
+}
+
+static bool misstates_stride(const struct v4l2_format *format, const struct layout *real)
+{
+	const uint32_t stated = pix_as_multi(format).plane_fmt[0].bytesperline;
+
+	return stated && stated != real->component[0].stride;
+}
+
+bool view_apply(const struct view *view, const struct formats_layer *convert,
+		struct v4l2_format *format)
+{
+	struct layout real;
+	const bool sane = layout_from_format(&real, format);
+	const bool applies = view->real_fourcc == real.fourcc;
+	const struct pixel_format *shown_as =
+		sane ? shown_format(&real, applies ? view->shown_fourcc : 0, convert) : NULL;
+
+	if (!shown_as)
+		return !joins_planes(convert) || real.planes <= 1 || join_unsized(format);
+
+	const bool tight = needs_tight_rows(convert, shown_as);
+	const bool converted =
+		!real.format || (shown_as != real.format && shown_as->twin != real.format->fourcc);
+	const uint32_t asked = applies && view->width == real.width ? view->shown_stride : 0;
+	struct layout shown = real;
+
+	if (shown_as == real.format && !tight && !misstates_stride(format, &real))
+		return true;
+	if (!layout_arrange(&shown, shown_as,
+			    tight || converted ? usable_stride(shown_as, asked, real.width)
+					       : real.component[0].stride))
+		return false;
+	if (converted)
+		shown.colour = pixels_colour(&real, shown.fourcc);
+	layout_to_format(&shown, format);
+	return true;
+}

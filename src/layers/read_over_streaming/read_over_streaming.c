@@ -1,0 +1,284 @@
+#include "layers/read_over_streaming/read_over_streaming.h"
+
+#include "layers/formats/formats.h"
+#include "layers/read_over_streaming/fileio.h"
+#include "v4l2/buffer.h"
+
+struct readwrite_layer {
+	struct layer layer;
+	struct readwrite_options options;
+	struct fileio fileio;
+	bool has_buffers; /* the program streams */
+	bool has_streamed;
+	bool native;	/* the driver's own read() or write() has been found to serve */
+	bool tentative; /* only poll() has asked for the stream, so it gives way to anything */
+};
+
+static struct readwrite_layer *self(struct layer *layer)
+{
+	return (struct readwrite_layer *)layer;
+}
+
+static void give_way(struct readwrite_layer *readwrite)
+{
+	if (readwrite->fileio.running && readwrite->tentative)
+		fileio_stop(&readwrite->fileio);
+	readwrite->tentative = false;
+}
+
+/* The file may have come from another process with its buffers, which REQBUFS would free. */
+static bool driver_has_buffers(struct layer *below, uint32_t type)
+{
+	struct buffer first = buffer_named(type, V4L2_MEMORY_MMAP, 0);
+
+	return buffer_ioctl(below, VIDIOC_QUERYBUF, &first) >= 0;
+}
+
+/* The driver may never have said which of the methods it has. */
+static int start_fileio(struct readwrite_layer *readwrite, unsigned methods,
+			const struct layouts *layouts)
+{
+	int result = -EINVAL;
+
+	for (uint32_t memory; result == -EINVAL && (memory = first_memory(methods));
+	     methods &= ~memory_method(memory))
+		result = fileio_start(&readwrite->fileio, readwrite->layer.below, memory, layouts);
+	return result;
+}
+
+/* Leaves either `native` set or the file I/O running, or returns a negative errno. */
+static int get_going(struct readwrite_layer *readwrite, enum direction direction)
+{
+	struct layer *below = readwrite->layer.below;
+	const unsigned methods = readwrite->options.methods[direction];
+	struct layouts layouts;
+
+	if (!readwrite->options.type[direction])
+		return refuse(EINVAL, "the device has no queue in this direction");
+	if (readwrite->has_buffers)
+		return refuse(EBUSY, "the queue has buffers for streaming");
+	if (readwrite->fileio.running)
+		return type_direction(readwrite->fileio.pool.type) == direction
+			       ? 0
+			       : refuse(EBUSY, "the other direction is in use");
+	if (readwrite->native)
+		return 0;
+
+	const int result =
+		current_layouts(below, readwrite->options.type[direction], true, &layouts, NULL);
+
+	readwrite->native = (methods & METHOD_READWRITE) &&
+			    (result || (layouts_relation(&layouts) == RELATION_SAME &&
+					layouts.real.planes == 1));
+	if (readwrite->native || result)
+		return readwrite->native ? 0 : result;
+	if (below->device->shared && driver_has_buffers(below, layouts.real.type))
+		return refuse(EBUSY, "the queue has buffers for streaming");
+	return start_fileio(readwrite, methods, &layouts);
+}
+
+static int begin_transfer(struct layer *layer, enum direction direction, const void *data)
+{
+	const int result = data ? get_going(self(layer), direction) : -EINVAL;
+
+	if (!result)
+		self(layer)->tentative = false;
+	return result;
+}
+
+static ssize_t readwrite_read(struct layer *layer, void *data, size_t size)
+{
+	const bool was_running = self(layer)->fileio.running;
+	const int result = begin_transfer(layer, CAPTURE, data);
+
+	if (result)
+		return result;
+	if (self(layer)->native)
+		return layer_read(layer->below, data, size);
+	/* The stream has just started, and the answer must not depend on how long that took. */
+	if (!was_running && device_nonblocking(layer->device))
+		return -EAGAIN;
+
+	const ssize_t done = fileio_read(&self(layer)->fileio, data, size);
+
+	device_changed(layer->device);
+	return done;
+}
+
+static ssize_t readwrite_write(struct layer *layer, const void *data, size_t size)
+{
+	const int result = begin_transfer(layer, OUTPUT, data);
+
+	if (result)
+		return result;
+	if (self(layer)->native)
+		return layer_write(layer->below, data, size);
+
+	const ssize_t done = fileio_write(&self(layer)->fileio, data, size);
+
+	device_changed(layer->device);
+	return done;
+}
+
+/*
+ * As on a driver with read(), polling a queue that has no buffers starts it; but not for a program
+ * that streams and is only between two streams. Where it cannot start, the driver has the answer.
+ */
+static void readwrite_poll(struct layer *layer, struct readiness *readiness)
+{
+	struct readwrite_layer *readwrite = self(layer);
+	const struct fileio *fileio = &readwrite->fileio;
+
+	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
+		const short events = (short)(readiness->asked & frame_events(direction));
+
+		if (!events || !readwrite->options.type[direction])
+			continue;
+		if (!fileio->running && !readwrite->has_streamed &&
+		    !layer->device->lock.format_busy && !get_going(readwrite, direction))
+			readwrite->tentative = fileio->running;
+		if (fileio->running && type_direction(fileio->pool.type) == direction &&
+		    fileio_ready(fileio)) {
+			readiness->ready |= events;
+			readiness->asked &= ~events;
+			readiness->emulated = true;
+		}
+	}
+	layer_poll(layer->below, readiness);
+}
+
+/* CREATE_BUFS with a count of 0 only asks what the queue can do. */
+static bool only_asks(uint32_t request, const void *arg)
+{
+	return request == VIDIOC_CREATE_BUFS && !((const struct v4l2_create_buffers *)arg)->count;
+}
+
+static int queue_ioctl(struct layer *layer, uint32_t request, void *arg)
+{
+	if (only_asks(request, arg))
+		return forward(layer, request, arg);
+	give_way(self(layer));
+	if (self(layer)->fileio.running)
+		return refuse(EBUSY, "read() or write() is using the queue");
+	return forward(layer, request, arg);
+}
+
+static void note_buffers(struct readwrite_layer *readwrite, bool has_buffers)
+{
+	readwrite->has_buffers = has_buffers;
+	readwrite->has_streamed |= has_buffers;
+	device_changed(readwrite->layer.device);
+}
+
+static int request_buffers(struct layer *layer, uint32_t request, void *arg)
+{
+	const int result = queue_ioctl(layer, request, arg);
+
+	if (result >= 0)
+		note_buffers(self(layer), ((const struct v4l2_requestbuffers *)arg)->count);
+	return result;
+}
+
+static int create_buffers(struct layer *layer, uint32_t request, void *arg)
+{
+	const int result = queue_ioctl(layer, request, arg);
+
+	if (result >= 0 && !only_asks(request, arg))
+		note_buffers(self(layer), true);
+	return result;
+}
+
+/* On a VBI node the format also chooses between the raw and the sliced queue. */
+static int set_format(struct layer *layer, uint32_t request, void *arg)
+{
+	const uint32_t type = ((const struct v4l2_format *)arg)->type;
+	uint32_t *queue_type = &self(layer)->options.type[type_direction(type)];
+	const int result = queue_ioctl(layer, request, arg);
+
+	if (result < 0)
+		return result;
+	self(layer)->native = false;
+	if (*queue_type && type_is_queued(type))
+		*queue_type = type;
+	return result;
+}
+
+static int other_ioctl(struct layer *layer, uint32_t request, void *arg)
+{
+	const int result = forward(layer, request, arg);
+
+	if (result != -EBUSY || !self(layer)->tentative)
+		return result;
+	give_way(self(layer));
+	return forward(layer, request, arg);
+}
+
+static int querycap(struct layer *layer, uint32_t request, void *arg)
+{
+	const int result = forward(layer, request, arg);
+
+	add_capability(arg, V4L2_CAP_READWRITE);
+	return result;
+}
+
+/* readbuffers and writebuffers share one place in the union. */
+static int parameters(struct layer *layer, uint32_t request, void *arg)
+{
+	struct v4l2_streamparm *parm = arg;
+	const int result = other_ioctl(layer, request, arg);
+
+	if (type_is_queued(parm->type) &&
+	    !(self(layer)->options.methods[type_direction(parm->type)] & METHOD_READWRITE))
+		parm->parm.capture.readbuffers = FILEIO_BUFFERS;
+	return result;
+}
+
+static int readwrite_mmap(struct layer *layer, struct map_request *map)
+{
+	if (self(layer)->fileio.running)
+		return refuse(EBUSY, "read() or write() is using the queue");
+	return layer_mmap(layer->below, map);
+}
+
+static void readwrite_destroy(struct layer *layer)
+{
+	fileio_forget(&self(layer)->fileio);
+}
+
+static const struct layer_ops readwrite_ops = {
+	.name = "readwrite",
+	.handlers =
+		(const struct ioctl_handler[]){
+			{ VIDIOC_QBUF, queue_ioctl },
+			{ VIDIOC_DQBUF, queue_ioctl },
+			{ VIDIOC_QUERYBUF, queue_ioctl },
+			{ VIDIOC_PREPARE_BUF, queue_ioctl },
+			{ VIDIOC_EXPBUF, queue_ioctl },
+			{ VIDIOC_STREAMON, queue_ioctl },
+			{ VIDIOC_STREAMOFF, queue_ioctl },
+			{ IOCTL_REMOVE_BUFS, queue_ioctl },
+			{ VIDIOC_REQBUFS, request_buffers },
+			{ VIDIOC_CREATE_BUFS, create_buffers },
+			{ VIDIOC_S_FMT, set_format },
+			{ VIDIOC_QUERYCAP, querycap },
+			{ VIDIOC_G_PARM, parameters },
+			{ VIDIOC_S_PARM, parameters },
+			{ 0 },
+		},
+	.other_ioctl = other_ioctl,
+	.read = readwrite_read,
+	.write = readwrite_write,
+	.mmap = readwrite_mmap,
+	.poll = readwrite_poll,
+	.destroy = readwrite_destroy,
+};
+
+int read_over_streaming_push(struct device *device, const struct readwrite_options *options)
+{
+	struct readwrite_layer *readwrite = layer_push(device, &readwrite_ops, sizeof(*readwrite));
+
+	if (!readwrite)
+		return -ENOMEM;
+	readwrite->options = *options;
+	return 0;
+}

@@ -1,0 +1,114 @@
+#include "settings/quirks.h"
+
+#include <fcntl.h>
+#include <fnmatch.h>
+#include <limits.h>
+#include <link.h>
+#include <string.h>
+
+#include "os/next.h"
+#include "settings/settings.h"
+#include "v4l2/videodev.h"
+
+#define F(name) V4L2_PIX_FMT_##name
+
+#define FFMPEG "libavdevice ffmpeg ffplay ffprobe "
+
+/* clang-format off */
+static const struct quirks table[] = {
+	/* FFmpeg makes the same calls whether YU12 is the user's choice or its own first try. */
+	{ FFMPEG, "*_format[ =]yuv420p[ ,]*", QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR, { 0 } },
+	{ FFMPEG, "* -pix_fmt yuv420p *-i *", QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR, { 0 } },
+	/* It tries YU12 twice before the rest, and drops any frame that is not of the exact size. */
+	{ FFMPEG, "", QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR,
+	  { F(YUV420), F(YUV420), F(YVU420), F(YUV422P), F(YUYV), F(UYVY), F(YUV411P), F(YUV410),
+	    F(YVU410), F(RGB555), F(RGB555X), F(RGB565), F(RGB565X), F(BGR24), F(RGB24), F(XBGR32),
+	    F(XRGB32), F(ABGR32), F(ARGB32), F(BGR32), F(RGB32), F(GREY), F(Y16), F(NV12), F(MJPEG),
+	    F(JPEG), F(H264), F(SBGGR8), F(SGBRG8), F(SGRBG8), F(SRGGB8) } },
+	/*
+	 * OpenCV begins with BGR24, and most releases wrap a buffer in a matrix with no stride. It
+	 * tries NV12 and NV21 too, but 4.6 swaps red and blue in both.
+	 */
+	{ "libopencv_videoio libopencv_world cv2. ", "",
+	  QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR,
+	  { F(BGR24), F(RGB24), F(YVU420), F(YUV420), F(YUV411P), F(YUYV), F(UYVY), F(SBGGR8),
+	    F(SGBRG8), F(MJPEG), F(JPEG), F(Y16), F(Y12), F(Y10), F(GREY) } },
+	/* fswebcam tries RGB before YUV, and its decoders never read bytesperline. */
+	{ "fswebcam ", "", QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE,
+	  { F(JPEG), F(MJPEG), F(RGB24), F(BGR24), F(RGB32), F(BGR32), F(YUYV), F(UYVY), F(YUV420),
+	    F(SBGGR8), F(SGBRG8), F(SGRBG8), F(RGB565), F(RGB555), F(Y16), F(GREY) } },
+	/* Browsers rank YU12 above what a webcam has, and work out the stride from the width. */
+	{ "chrome chromium libxul ", "", QUIRK_IGNORES_EMULATED | QUIRK_IGNORES_STRIDE,
+	  { F(YUV420), F(NV12), F(YUYV), F(MJPEG), F(JPEG) } },
+	/* These take the multi-planar API wherever QUERYCAP shows it. */
+	{ "libgstvideo4linux2 v4l2-ctl ", "", QUIRK_PREFERS_MULTI_PLANAR, { 0 } },
+};
+/* clang-format on */
+
+struct search {
+	uintptr_t address;
+	const char *path;
+};
+
+static int find_object(struct dl_phdr_info *object, size_t size, void *arg)
+{
+	struct search *search = arg;
+
+	(void)size;
+	for (size_t i = 0; i < object->dlpi_phnum; i++) {
+		const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
+
+		if (segment->p_type == PT_LOAD &&
+		    search->address - object->dlpi_addr - segment->p_vaddr < segment->p_memsz) {
+			search->path = object->dlpi_name;
+			return 1;
+		}
+	}
+	return 0;
+}
+
+static bool is_named(const struct quirks *row, const char *path)
+{
+	const char *slash = strrchr(path, '/');
+	const char *file = slash ? slash + 1 : path;
+
+	for (const char *name = row->names; *name; name += strcspn(name, " ") + 1)
+		if (!strncmp(file, name, strcspn(name, " ")))
+			return true;
+	return false;
+}
+
+static bool command_matches(const char *pattern)
+{
+	const int fd = next_open("/proc/self/cmdline", O_RDONLY | O_CLOEXEC, 0);
+	char command[4096] = "";
+
+	if (fd < 0)
+		return false;
+	for (ssize_t i = next_read(fd, command, sizeof(command) - 1); i-- > 0;)
+		if (!command[i])
+			command[i] = ' ';
+	next_close(fd);
+	return !fnmatch(pattern, command, 0);
+}
+
+/* Unlike dladdr(), dl_iterate_phdr() does not wait for another thread's constructors. */
+const struct quirks *quirks_find(const void *caller)
+{
+	static const struct quirks none;
+	struct search search = { .address = (uintptr_t)caller };
+	char program[PATH_MAX] = "";
+
+	if (settings()->no_quirks || !dl_iterate_phdr(find_object, &search))
+		return &none;
+	/* glibc has no name for the program itself, and Chromium runs as /proc/self/exe. */
+	if (!search.path || !*search.path)
+		search.path = readlink("/proc/self/exe", program, sizeof(program) - 1) > 0
+				      ? program
+				      : program_invocation_name;
+	for (size_t i = 0; i < COUNT_OF(table); i++)
+		if (is_named(&table[i], search.path) &&
+		    (!*table[i].command || command_matches(table[i].command)))
+			return &table[i];
+	return &none;
+}

@@ -1,0 +1,36 @@
+/* What must be known about particular programs, because their calls alone do not show it. */
+#ifndef SHIM_SETTINGS_QUIRKS_H
+#define SHIM_SETTINGS_QUIRKS_H
+
+#include "os/util.h"
+
+enum quirk {
+	/* It tries `formats` in that order, and takes the first that the device accepts. */
+	QUIRK_TRIES_IN_ORDER = 1 << 0,
+	/* It picks among `formats` from ENUM_FMT, and does not look at V4L2_FMT_FLAG_EMULATED. */
+	QUIRK_IGNORES_EMULATED = 1 << 1,
+	/* It takes rows to be tight, whatever bytesperline says. */
+	QUIRK_IGNORES_STRIDE = 1 << 2,
+	/* It knows both APIs, and would leave the driver's own for a multi-planar one. */
+	QUIRK_PREFERS_MULTI_PLANAR = 1 << 3,
+};
+
+#define MAX_QUIRK_FORMATS 31
+
+struct quirks {
+	char names[64];	  /* how the file names begin, with a space after each */
+	char command[32]; /* a pattern for the command line, whose words end in spaces; or empty */
+	unsigned flags;	  /* enum quirk */
+	uint32_t formats[MAX_QUIRK_FORMATS];
+};
+
+/* The row for the library or program that holds the code at `caller`, or an empty one. */
+const struct quirks *quirks_find(const void *caller);
+
+/* `quirks` may be NULL. */
+static inline bool has_quirk(const struct quirks *quirks, enum quirk quirk)
+{
+	return quirks && (quirks->flags & quirk);
+}
+
+#endif

@@ -1,0 +1,33 @@
+/*
+ * A descriptor that turns readable when an emulated queue changes, so that a thread can wait for
+ * that among other descriptors. Each waiter has its own, since each waits for something else.
+ * The device keeps them for reuse, and must be locked.
+ */
+#ifndef SHIM_STACK_WAKEUP_H
+#define SHIM_STACK_WAKEUP_H
+
+#include "stack/device.h"
+
+struct wakeup {
+	struct own_fd fd;
+	bool borrowed;
+	bool for_call; /* by `thread`, for no longer than a call */
+	pthread_t thread;
+	bool listening; /* device_changed() rings it, once */
+	struct wakeup *next;
+};
+
+/* NULL if descriptors or memory have run out. */
+struct wakeup *wakeup_get(struct device *device);
+struct wakeup *wakeup_get_for_call(struct device *device);
+void wakeup_put(struct wakeup *wakeup);
+
+void wakeup_signal(struct wakeup *wakeup);
+void wakeup_clear(struct wakeup *wakeup);
+
+void wakeups_signal_listening(struct device *device);
+void wakeups_abandon(struct device *device); /* returns those of this thread's calls */
+void wakeups_free_idle(struct device *device);
+void wakeups_free_all(struct device *device);
+
+#endif

@@ -11,10 +11,13 @@ noinst_SCRIPTS =
 check_LIBRARIES =
 check_PROGRAMS =
 EXTRA_PROGRAMS =
-TESTS =
-CLEANFILES =
+check_DATA =
+TESTS = $(sanitizer_tests) $(long_tests)
+sanitizer_tests =
+long_tests =
+CLEANFILES = test-suite-*.log
 EXTRA_DIST = LICENSE .ci/run .clang-format .clang-tidy debian docs/oldcam scripts \
-	tests/random.h tests/skip.sh tests/tools.sh
+	tests/packages tests/random.h tests/skip.sh tests/tools.sh
 
 dist_doc_DATA = README.md NEWS
 
@@ -23,6 +26,13 @@ dist_manual_DATA = \
 	docs/architecture.md docs/buffers.md docs/compatibility.md docs/contract.md \
 	docs/doctor.md docs/limits.md docs/packaging.md docs/performance.md \
 	docs/testing.md docs/tracing.md
+
+# For scripts/test: each test after the name of its part. The first line for a test counts.
+.PHONY: list-tests
+list-tests:
+	@printf 'sanitizers %s\n' $(sanitizer_tests)
+	@printf 'long %s\n' $(long_tests)
+	@printf '%s\n' $(TESTS) | $(SED) -e 's|^tests/unit/|unit &|' -e t -e 's/^/sim /'
 
 include src/library.am
 include src/tools/wrapper/wrapper.am

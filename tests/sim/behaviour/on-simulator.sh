@@ -5,10 +5,18 @@
 
 shim=$PWD/libv4l2-shim.so
 
+one_api() {
+	local planes
+	for planes in single multi native; do
+		V4L2_SHIM_PLANES=$planes suite "one API as $planes" "$1" "$shim $simulator" 'flow/device_*'
+	done
+}
+
 in_every_way() {
 	suite plain "$1" "$shim $simulator"
 	with_fences fences "$1" "$shim $simulator" fences faults
 	V4L2_SHIM_PLANES=multi suite multi "$1" "$shim $simulator" --quick planes queue bad_input
+	one_api "$1"
 }
 
 beside_allocator() {
@@ -27,6 +35,7 @@ for device in native native-out; do
 done
 for device in read-chunked userptr mplane mplane-userptr hdmi-in mmap dmabuf mplane-out; do
 	in_parallel 8 suite plain $device "$shim $simulator" flow planes 'allocation/expbuf_*'
+	in_parallel 8 one_api $device
 done
 in_parallel 8 suite plain read:one-open "$shim $simulator" 'habits/subscription_*' 'flow/*/mmap'
 for allocator in libjemalloc.so.2 libtcmalloc_minimal.so.4; do

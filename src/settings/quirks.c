@@ -40,8 +40,9 @@ static const struct quirks table[] = {
 	/* Browsers rank YU12 above what a webcam has, and work out the stride from the width. */
 	{ "chrome chromium libxul ", "", QUIRK_IGNORES_EMULATED | QUIRK_IGNORES_STRIDE,
 	  { F(YUV420), F(NV12), F(YUYV), F(MJPEG), F(JPEG) } },
-	/* These take the multi-planar API wherever QUERYCAP shows it. */
-	{ "libgstvideo4linux2 v4l2-ctl ", "", QUIRK_PREFERS_MULTI_PLANAR, { 0 } },
+	/* These two take the multi-planar API wherever QUERYCAP shows it. */
+	{ "libgstvideo4linux2 ", "", QUIRK_PREFERS_MULTI_PLANAR | QUIRK_SIZE_EXCLUDES_OFFSET, { 0 } },
+	{ "v4l2-ctl ", "", QUIRK_PREFERS_MULTI_PLANAR, { 0 } },
 };
 /* clang-format on */
 

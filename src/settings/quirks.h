@@ -13,6 +13,8 @@ enum quirk {
 	QUIRK_IGNORES_STRIDE = 1 << 2,
 	/* It knows both APIs, and would leave the driver's own for a multi-planar one. */
 	QUIRK_PREFERS_MULTI_PLANAR = 1 << 3,
+	/* It drops a frame unless sizeimage bytes follow data_offset, which sizeimage includes. */
+	QUIRK_SIZE_EXCLUDES_OFFSET = 1 << 4,
 };
 
 #define MAX_QUIRK_FORMATS 31

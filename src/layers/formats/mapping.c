@@ -135,6 +135,14 @@ static bool misstates_stride(const struct v4l2_format *format, const struct layo
 	return stated && stated != real->component[0].stride;
 }
 
+/* Where components share a plane, its size is what tells of a padded height, and must stay. */
+static void leave_out_offsets(struct v4l2_format *format, const struct layout *real)
+{
+	if (format->type == V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE && real->planes == real->components)
+		for (uint32_t i = 0; i < real->planes; i++)
+			format->fmt.pix_mp.plane_fmt[i].sizeimage = layout_payload(real, i);
+}
+
 bool view_apply(const struct view *view, const struct formats_layer *convert,
 		struct v4l2_format *format)
 {
@@ -153,8 +161,12 @@ bool view_apply(const struct view *view, const struct formats_layer *convert,
 	const uint32_t asked = applies && view->width == real.width ? view->shown_stride : 0;
 	struct layout shown = real;
 
-	if (shown_as == real.format && !tight && !misstates_stride(format, &real))
+	if (shown_as == real.format && !tight && !misstates_stride(format, &real)) {
+		if (has_quirk(convert->layer.device->quirks, QUIRK_SIZE_EXCLUDES_OFFSET) &&
+		    !convert->options.memory_to_memory)
+			leave_out_offsets(format, &real);
 		return true;
+	}
 	if (!layout_arrange(&shown, shown_as,
 			    tight || converted ? usable_stride(shown_as, asked, real.width)
 					       : real.component[0].stride))

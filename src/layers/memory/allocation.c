@@ -1,5 +1,7 @@
 #include "layers/memory/allocation.h"
 
+#include <string.h>
+
 #include "layers/formats/formats.h"
 #include "layers/memory/trial.h"
 #include "os/dmabuf.h"
@@ -110,13 +112,21 @@ static int release_all(struct layer *layer, uint32_t type)
 	return LESSER(result, 0);
 }
 
+/* A multi-planar program learns from MMAP buffers how large they are, and where the image starts.
+ */
+static bool sizes_agree(const struct layouts *layouts, uint32_t memory)
+{
+	return (memory == V4L2_MEMORY_MMAP && V4L2_TYPE_IS_MULTIPLANAR(layouts->real.type)) ||
+	       !memcmp(layouts->shown.plane_size, layouts->real.plane_size,
+		       sizeof(layouts->real.plane_size));
+}
+
 /* Across the two APIs it cannot, since the single-planar one has no data_offset. */
-static bool can_go_direct(struct layer *layer, const struct layouts *layouts)
+static bool can_go_direct(struct layer *layer, const struct layouts *layouts, uint32_t memory)
 {
 	const bool crosses_apis = self(layer)->options.splits_planes || layer->device->joins_planes;
 
-	return layouts_relation(layouts) == RELATION_SAME &&
-	       layouts->shown.plane_size[0] == layouts->real.plane_size[0] &&
+	return layouts_relation(layouts) == RELATION_SAME && sizes_agree(layouts, memory) &&
 	       !(crosses_apis && type_is_video(layouts->real.type));
 }
 
@@ -225,13 +235,14 @@ static int request_adapted(struct layer *layer, const struct layouts *layouts, u
 }
 
 /* Says in `*direct` whether a driver with these methods can serve the program as it is. */
-static int look_at_format(struct layer *layer, uint32_t type, bool has_memory,
+static int look_at_format(struct layer *layer, uint32_t type, unsigned methods, uint32_t memory,
 			  struct layouts *layouts, bool *direct)
 {
 	const int result = current_layouts(layer->below, type, true, layouts, NULL);
 
 	/* Where the format makes no sense here, the driver may still know what to do. */
-	*direct = has_memory && (result || can_go_direct(layer, layouts));
+	*direct = (methods & memory_method(memory)) &&
+		  (result || can_go_direct(layer, layouts, memory));
 	return *direct ? 0 : result;
 }
 
@@ -241,8 +252,7 @@ static int request_with(struct layer *layer, unsigned methods, struct v4l2_reque
 	const uint32_t type = request->type;
 	struct layouts layouts;
 	bool direct;
-	int result = look_at_format(layer, type, methods & memory_method(request->memory), &layouts,
-				    &direct);
+	int result = look_at_format(layer, type, methods, request->memory, &layouts, &direct);
 
 	if (!result && *has_buffers(layer, type) && (queue_for(layer, type)->adapted || !direct))
 		result = release_all(layer, type);
@@ -376,8 +386,7 @@ static int create_some(struct layer *layer, struct v4l2_create_buffers *create)
 	if (!*has_buffers(layer, type)) {
 		struct layouts layouts;
 
-		result = look_at_format(layer, type, methods & memory_method(create->memory),
-					&layouts, &direct);
+		result = look_at_format(layer, type, methods, create->memory, &layouts, &direct);
 		if (!result && !direct)
 			result = open_adapter(layer, &layouts,
 					      memory_terms(methods, create->memory));

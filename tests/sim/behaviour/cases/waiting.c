@@ -235,7 +235,8 @@ TEST(poll_takes_repeated_negative_and_closed_descriptors, ANY)
 		{ stream.fd, ready, 0 },
 		{ -1, ready, ready },
 		{ stream.fd, ready, 0 },
-		{ MUST(dup(stream.fd)), ready, 0 },
+		/* Not the lowest free number, which another thread may use for a moment. */
+		{ MUST(fcntl(stream.fd, F_DUPFD, 100)), ready, 0 },
 	};
 
 	MUST(close(entries[3].fd));

@@ -5,11 +5,6 @@
 #include "stack/device.h"
 #include "v4l2/layout.h"
 
-struct layouts {
-	struct layout shown; /* to the program */
-	struct layout real;
-};
-
 enum relation {
 	RELATION_SAME,
 	RELATION_REPLANED, /* the same rows, in another number of memory planes */

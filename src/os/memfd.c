@@ -5,7 +5,7 @@
 #include <sys/resource.h>
 
 #include "os/next.h"
-#include "stack/layer.h"
+#include "os/refusal.h"
 
 /* udmabuf takes only a file that is sealed against shrinking. */
 int memfd_open(void)

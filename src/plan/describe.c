@@ -3,16 +3,16 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "layers/formats/formats.h"
+#include "layers/memory/route.h"
 #include "os/dmabuf.h"
-#include "plan/options.h"
+#include "plan/plan.h"
 
 static const char *streaming_cost(const struct plan *plan, const struct layouts *layouts,
 				  enum method method)
 {
-	const struct memory_options options = plan_memory_options(plan);
-	const struct route_terms terms = memory_terms(
-		options.methods[type_direction(layouts->real.type)], first_memory(method));
+	const unsigned methods = plan_inner_methods(plan, type_direction(layouts->real.type));
+	const struct route_terms terms =
+		memory_terms(methods & STREAMING_METHODS, first_memory(method));
 	struct route route;
 
 	if (!route_choose(&route, layouts, &terms))
@@ -46,7 +46,7 @@ void plan_costs(const struct plan *plan, struct device *device, const char *cost
 	const unsigned offered = type ? plan->offer.queue[direction].methods : 0;
 	struct layouts layouts;
 	const bool known = offered && !plan_is_empty(plan) &&
-			   !current_layouts(device->top, type, false, &layouts, NULL);
+			   !layer_layouts(device->top, type, false, &layouts);
 
 	for (size_t i = 0; i < METHODS; i++) {
 		const enum method method = method_names[i].method;

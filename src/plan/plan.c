@@ -5,11 +5,11 @@
 #include "layers/fences/fences.h"
 #include "layers/formats/formats.h"
 #include "layers/guard/guard.h"
+#include "layers/memory/memory.h"
 #include "layers/planes/planes.h"
 #include "layers/read_over_streaming/read_over_streaming.h"
 #include "layers/streaming_over_read/streaming_over_read.h"
 #include "pixels/pixels.h"
-#include "plan/options.h"
 
 static bool has_video(const struct offer *offer)
 {
@@ -124,24 +124,12 @@ uint32_t plan_inner_type(const struct plan *plan, enum direction direction)
 	return plan->reason[STEP_MULTI_PLANAR] ? type_as_multi(type) : type;
 }
 
-static unsigned inner_methods(const struct plan *plan, enum direction direction)
+unsigned plan_inner_methods(const struct plan *plan, enum direction direction)
 {
 	const unsigned methods = plan->offer.queue[direction].methods;
 
 	return methods && plan->reason[STEP_STREAMING_OVER_READ] ? METHOD_READWRITE | METHOD_USERPTR
 								 : methods;
-}
-
-struct memory_options plan_memory_options(const struct plan *plan)
-{
-	return (struct memory_options){
-		.methods = { inner_methods(plan, CAPTURE) & STREAMING_METHODS,
-			     inner_methods(plan, OUTPUT) & STREAMING_METHODS },
-		.unconfirmed = plan->offer.queue[CAPTURE].unconfirmed ||
-			       plan->offer.queue[OUTPUT].unconfirmed,
-		.splits_planes = plan->reason[STEP_MULTI_PLANAR],
-		.driver_multi_planar = plan->offer.multi_planar,
-	};
 }
 
 static int push_fences(const struct plan *plan, struct device *device)
@@ -156,7 +144,14 @@ static int push_planes(const struct plan *plan, struct device *device)
 
 static int push_memory(const struct plan *plan, struct device *device)
 {
-	const struct memory_options options = plan_memory_options(plan);
+	const struct memory_options options = {
+		.methods = { plan_inner_methods(plan, CAPTURE) & STREAMING_METHODS,
+			     plan_inner_methods(plan, OUTPUT) & STREAMING_METHODS },
+		.unconfirmed = plan->offer.queue[CAPTURE].unconfirmed ||
+			       plan->offer.queue[OUTPUT].unconfirmed,
+		.splits_planes = plan->reason[STEP_MULTI_PLANAR],
+		.driver_multi_planar = plan->offer.multi_planar,
+	};
 
 	return memory_push(device, &options);
 }
@@ -165,7 +160,7 @@ static int push_readwrite(const struct plan *plan, struct device *device)
 {
 	const struct readwrite_options options = {
 		.type = { plan_inner_type(plan, CAPTURE), plan_inner_type(plan, OUTPUT) },
-		.methods = { inner_methods(plan, CAPTURE), inner_methods(plan, OUTPUT) },
+		.methods = { plan_inner_methods(plan, CAPTURE), plan_inner_methods(plan, OUTPUT) },
 	};
 
 	return read_over_streaming_push(device, &options);

@@ -37,6 +37,10 @@ void plan_choose(struct plan *plan, const struct offer *offer, const struct sett
 bool plan_is_empty(const struct plan *plan);
 const char *plan_step_name(enum plan_step step);
 
+/* A queue as the layers see it that lie between the two places where planes are translated. */
+uint32_t plan_inner_type(const struct plan *plan, enum direction direction);
+unsigned plan_inner_methods(const struct plan *plan, enum direction direction);
+
 /* Pushes the layers. Returns 0 or -ENOMEM. */
 int plan_build(const struct plan *plan, struct device *device);
 

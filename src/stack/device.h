@@ -35,8 +35,9 @@ struct device {
 
 	const struct quirks *quirks;  /* of the code that made the first ioctl; NULL until then */
 	bool has_buffers[DIRECTIONS]; /* the program has, for streaming */
-	bool joins_planes;	      /* it speaks the single-planar API to a multi-planar driver */
-	uint64_t bytes_copied;	      /* of frames, by the processor, in this library */
+	bool has_had_buffers;
+	bool joins_planes;     /* it speaks the single-planar API to a multi-planar driver */
+	uint64_t bytes_copied; /* of frames, by the processor, in this library */
 
 	struct lock lock;
 	struct sleeper sleeper[DIRECTIONS];

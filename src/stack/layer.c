@@ -6,8 +6,6 @@
 #include "os/next.h"
 #include "stack/device.h"
 
-static PER_THREAD const char *refusal;
-
 void *layer_push(struct device *device, const struct layer_ops *ops, size_t size)
 {
 	struct layer *layer = heap_alloc(size);
@@ -57,6 +55,31 @@ int layer_ioctl(struct layer *layer, uint32_t request, void *arg)
 	}
 }
 
+/* A driver must not claim more planes than it was given room for. */
+static bool overflows(const struct v4l2_buffer *arg, uint32_t room)
+{
+	return V4L2_TYPE_IS_MULTIPLANAR(arg->type) && arg->length > room;
+}
+
+int buffer_ioctl(struct layer *layer, uint32_t request, struct buffer *buffer)
+{
+	struct v4l2_plane planes[VIDEO_MAX_PLANES] = { 0 };
+	struct v4l2_buffer arg = { .m.planes = planes };
+
+	buffer_store(buffer, &arg);
+
+	const int result = layer_ioctl(layer, request, &arg);
+
+	if (result < 0)
+		return result;
+	if (arg.type != buffer->head.type || overflows(&arg, buffer->plane_count))
+		return refuse(EIO, "the driver answered with another type or too many planes");
+	if (V4L2_TYPE_IS_MULTIPLANAR(arg.type))
+		arg.m.planes = planes;
+	buffer_load(buffer, &arg);
+	return result;
+}
+
 ssize_t layer_read(struct layer *layer, void *data, size_t size)
 {
 	while (!layer->ops->read)
@@ -86,6 +109,27 @@ void layer_poll(struct layer *layer, struct readiness *readiness)
 		layer->ops->poll(layer, readiness);
 }
 
+int layer_layouts(struct layer *layer, uint32_t type, bool settle, struct layouts *layouts)
+{
+	struct v4l2_format *real = &layouts->real_format;
+	struct v4l2_format shown = { .type = type };
+	struct layer *shows = layer;
+
+	while (shows && !shows->ops->get_formats)
+		shows = shows->below;
+	*real = shown;
+
+	const int result = shows ? shows->ops->get_formats(shows, settle, &shown, real)
+				 : layer_ioctl(layer, VIDIOC_G_FMT, real);
+
+	if (result < 0)
+		return result;
+	if (real->type != type || !layout_from_format(&layouts->real, real) ||
+	    !layout_from_format(&layouts->shown, shows ? &shown : real))
+		return refuse(EINVAL, "the driver's frame size is zero or beyond the limit");
+	return 0;
+}
+
 int map_file(int fd, struct map_request *map)
 {
 	void *address =
@@ -95,17 +139,4 @@ int map_file(int fd, struct map_request *map)
 		return -errno;
 	map->address = address;
 	return 0;
-}
-
-void note_refusal(const char *reason)
-{
-	refusal = reason;
-}
-
-const char *take_refusal(void)
-{
-	const char *reason = refusal;
-
-	refusal = NULL;
-	return reason;
 }

@@ -7,8 +7,9 @@
 
 #include <sys/types.h>
 
-#include "os/util.h"
-#include "v4l2/videodev.h"
+#include "os/refusal.h"
+#include "v4l2/buffer.h"
+#include "v4l2/layout.h"
 
 struct device;
 struct layer;
@@ -41,13 +42,18 @@ struct ioctl_handler {
 
 /* An operation that is NULL is forwarded. */
 struct layer_ops {
-	const char *name;
 	const struct ioctl_handler *handlers; /* ends with an empty entry */
 	int (*other_ioctl)(struct layer *layer, uint32_t request, void *arg);
 	ssize_t (*read)(struct layer *layer, void *data, size_t size);
 	ssize_t (*write)(struct layer *layer, const void *data, size_t size);
 	int (*mmap)(struct layer *layer, struct map_request *map);
 	void (*poll)(struct layer *layer, struct readiness *readiness);
+	/*
+	 * G_FMT on both sides of a layer that shows other formats. With `settle`, a driver whose
+	 * format cannot be shown is switched to the one that G_FMT reports.
+	 */
+	int (*get_formats)(struct layer *layer, bool settle, struct v4l2_format *shown,
+			   struct v4l2_format *real);
 
 	/* The rest reach every layer in turn, and are never forwarded. */
 
@@ -81,22 +87,16 @@ static inline int forward(struct layer *layer, uint32_t request, void *arg)
 	return layer_ioctl(layer->below, request, arg);
 }
 
+/* QUERYBUF, PREPARE_BUF, QBUF or DQBUF. The buffer changes only on success. */
+int buffer_ioctl(struct layer *layer, uint32_t request, struct buffer *buffer);
+
+/* The current format of a queue. Twice the same, unless a layer shows another than the real one. */
+int layer_layouts(struct layer *layer, uint32_t type, bool settle, struct layouts *layouts);
+
 /* The first layer from `layer` downward with these operations, or NULL. */
 struct layer *layer_find(struct layer *layer, const struct layer_ops *ops);
 
 /* Whether `layer` or one beneath it has a handler of its own for the request. */
 bool layer_handles(const struct layer *layer, uint32_t request);
-
-void note_refusal(const char *reason);
-
-/* Returns -error, and keeps the reason, a string literal, for the trace. */
-static inline int refuse(int error, const char *reason)
-{
-	note_refusal(reason);
-	return -error;
-}
-
-/* The reason for this thread's latest refusal, or NULL. Taking it clears it. */
-const char *take_refusal(void);
 
 #endif

@@ -152,7 +152,6 @@ static void driver_destroy(struct layer *layer)
 }
 
 static const struct layer_ops driver_ops = {
-	.name = "trace",
 	.other_ioctl = driver_ioctl,
 	.read = driver_read,
 	.write = driver_write,
@@ -267,7 +266,6 @@ static void program_destroy(struct layer *layer)
 }
 
 static const struct layer_ops program_ops = {
-	.name = "trace",
 	.other_ioctl = program_ioctl,
 	.read = program_read,
 	.write = program_write,

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "os/dmabuf.h"
+#include "os/refusal.h"
 #include "os/user.h"
-#include "stack/layer.h"
 
 struct buffer buffer_named(uint32_t type, uint32_t memory, uint32_t index)
 {
@@ -97,29 +97,4 @@ int buffer_take_plane(const struct buffer *given, uint32_t index, uint32_t least
 	if (given->head.memory == V4L2_MEMORY_USERPTR && !seen && !can_reach(plane, output))
 		return refuse(EFAULT, "userptr does not point to usable memory");
 	return 0;
-}
-
-/* A driver must not claim more planes than it was given room for. */
-static bool overflows(const struct v4l2_buffer *arg, uint32_t room)
-{
-	return V4L2_TYPE_IS_MULTIPLANAR(arg->type) && arg->length > room;
-}
-
-int buffer_ioctl(struct layer *layer, uint32_t request, struct buffer *buffer)
-{
-	struct v4l2_plane planes[VIDEO_MAX_PLANES] = { 0 };
-	struct v4l2_buffer arg = { .m.planes = planes };
-
-	buffer_store(buffer, &arg);
-
-	const int result = layer_ioctl(layer, request, &arg);
-
-	if (result < 0)
-		return result;
-	if (arg.type != buffer->head.type || overflows(&arg, buffer->plane_count))
-		return refuse(EIO, "the driver answered with another type or too many planes");
-	if (V4L2_TYPE_IS_MULTIPLANAR(arg.type))
-		arg.m.planes = planes;
-	buffer_load(buffer, &arg);
-	return result;
 }

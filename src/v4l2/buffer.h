@@ -34,11 +34,6 @@ void buffer_store(const struct buffer *buffer, struct v4l2_buffer *arg);
 int buffer_take_plane(const struct buffer *given, uint32_t index, uint32_t least_length,
 		      struct v4l2_plane *plane);
 
-struct layer;
-
-/* QUERYBUF, PREPARE_BUF, QBUF or DQBUF. The buffer changes only on success. */
-int buffer_ioctl(struct layer *layer, uint32_t request, struct buffer *buffer);
-
 /* This build's number for one of those four, from either width of time_t. Otherwise 0. */
 uint32_t buffer_request(uint32_t request);
 

@@ -37,6 +37,12 @@ struct layout {
 	struct component component[MAX_COMPONENTS];
 };
 
+struct layouts {
+	struct layout shown; /* to the program */
+	struct layout real;
+	struct v4l2_format real_format;
+};
+
 /*
  * False if the sizes are absent or beyond the limits. A raw format whose strides and sizes do not
  * add up is taken as opaque.

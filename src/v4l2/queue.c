@@ -3,7 +3,7 @@
 #include <poll.h>
 
 #include "os/heap.h"
-#include "stack/layer.h"
+#include "os/refusal.h"
 
 /* What a program says of a frame that it sends. On capture these are the device's to set. */
 #define FRAME_FLAGS                                                                                \

@@ -139,7 +139,6 @@ static int exact_bytesused(struct layer *layer, uint32_t request, void *arg)
 }
 
 static const struct layer_ops defaults_ops = {
-	.name = "defaults",
 	.handlers =
 		(const struct ioctl_handler[]){
 			{ VIDIOC_ENUMINPUT, enum_connector },

@@ -1,12 +1,12 @@
 #include "layers/fences/fences.h"
 
-#include "layers/fences/gate.h"
+#include "layers/fences/fenced_queue.h"
 #include "stack/worker.h"
 #include "v4l2/offer.h"
 
 struct fences_layer {
 	struct layer layer;
-	struct gate gate[DIRECTIONS];
+	struct fenced_queue fenced[DIRECTIONS];
 	struct worker worker;
 };
 
@@ -16,26 +16,26 @@ static struct fences_layer *self(struct layer *layer)
 }
 
 /* NULL unless a queue of this type has buffers. */
-static struct gate *gate_for(struct layer *layer, uint32_t type)
+static struct fenced_queue *fenced_for(struct layer *layer, uint32_t type)
 {
-	struct gate *gate = &self(layer)->gate[type_direction(type)];
+	struct fenced_queue *fenced = &self(layer)->fenced[type_direction(type)];
 
-	return gate->queue.count && gate->queue.type == type ? gate : NULL;
+	return fenced->queue.count && fenced->queue.type == type ? fenced : NULL;
 }
 
-static void fail_on_fault(struct gate *gate, short revents)
+static void fail_on_fault(struct fenced_queue *fenced, short revents)
 {
 	if (revents & (POLLERR | POLLHUP | POLLNVAL))
-		gate_fail(gate, revents & POLLHUP ? ENODEV : EIO);
+		fenced_fail(fenced, revents & POLLHUP ? ENODEV : EIO);
 }
 
-/* The program must learn of a fault at once, even if the thread has not yet had its turn. */
-static void look_for_fault(struct gate *gate)
+/* The program must learn of a fault at once, even if the thread has not yet run. */
+static void look_for_fault(struct fenced_queue *fenced)
 {
-	if (gate_watches_driver(gate))
-		fail_on_fault(gate,
-			      device_poll_now(gate->below,
-					      frame_events(type_direction(gate->queue.type))));
+	if (fenced_watches_driver(fenced))
+		fail_on_fault(fenced,
+			      device_poll_now(fenced->below,
+					      frame_events(type_direction(fenced->queue.type))));
 }
 
 /* False if there was nothing to collect. */
@@ -47,24 +47,24 @@ static bool collect(struct fences_layer *fences, short expected)
 		if (!(expected & frame_events(direction)))
 			continue;
 		if (ready & frame_events(direction))
-			gate_collect(&fences->gate[direction]);
+			fenced_collect(&fences->fenced[direction]);
 		else
-			fail_on_fault(&fences->gate[direction], ready);
+			fail_on_fault(&fences->fenced[direction], ready);
 	}
 	return ready;
 }
 
-static bool take_turn(struct worker *worker)
+static bool work_once(struct worker *worker)
 {
 	struct fences_layer *fences = CONTAINER_OF(worker, struct fences_layer, worker);
 	struct readiness beneath = { .asked = 0 };
 	struct pollfd fds[DIRECTIONS + 2];
 
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
-		struct gate *gate = &fences->gate[direction];
+		struct fenced_queue *fenced = &fences->fenced[direction];
 
-		fds[direction] = (struct pollfd){ .fd = gate_advance(gate), .events = POLLIN };
-		if (gate_watches_driver(gate))
+		fds[direction] = (struct pollfd){ .fd = fenced_advance(fenced), .events = POLLIN };
+		if (fenced_watches_driver(fenced))
 			beneath.asked |= frame_events(direction);
 	}
 	if (collect(fences, beneath.asked)) {
@@ -80,26 +80,26 @@ static bool take_turn(struct worker *worker)
 }
 
 /* The thread runs just while a queue streams. */
-static int tend_worker(struct fences_layer *fences)
+static int update_worker(struct fences_layer *fences)
 {
-	if (fences->gate[CAPTURE].queue.streaming || fences->gate[OUTPUT].queue.streaming)
+	if (fences->fenced[CAPTURE].queue.streaming || fences->fenced[OUTPUT].queue.streaming)
 		return worker_start(&fences->worker);
 	worker_stop(&fences->worker);
 	return 0;
 }
 
-static int dequeue(struct layer *layer, struct gate *gate, struct buffer *buffer)
+static int dequeue(struct layer *layer, struct fenced_queue *fenced, struct buffer *buffer)
 {
-	look_for_fault(gate);
-	while (!gate->bypassed) {
-		int result = queue_dequeue(&gate->queue, buffer);
+	look_for_fault(fenced);
+	while (!fenced->bypassed) {
+		int result = queue_dequeue(&fenced->queue, buffer);
 
 		if (result != -EAGAIN)
 			return result;
-		result = tend_worker(self(layer));
+		result = update_worker(self(layer));
 		if (!result)
-			result = device_sleep(layer->device, type_direction(gate->queue.type),
-					      &gate->queue);
+			result = device_sleep(layer->device, type_direction(fenced->queue.type),
+					      &fenced->queue);
 		if (result)
 			return result;
 	}
@@ -108,21 +108,21 @@ static int dequeue(struct layer *layer, struct gate *gate, struct buffer *buffer
 
 static int exchange_buffer(struct layer *layer, uint32_t request, void *arg)
 {
-	struct gate *gate = gate_for(layer, ((const struct v4l2_buffer *)arg)->type);
+	struct fenced_queue *fenced = fenced_for(layer, ((const struct v4l2_buffer *)arg)->type);
 	struct buffer buffer;
 	int result;
 
-	if (!gate || (gate->bypassed && request != VIDIOC_QBUF))
+	if (!fenced || (fenced->bypassed && request != VIDIOC_QBUF))
 		return forward(layer, request, arg);
 	buffer_load(&buffer, arg);
 	if (request == VIDIOC_QUERYBUF)
-		result = gate_query(gate, &buffer);
+		result = fenced_query(fenced, &buffer);
 	else if (request == VIDIOC_PREPARE_BUF)
-		result = gate_prepare(gate, &buffer);
+		result = fenced_prepare(fenced, &buffer);
 	else if (request == VIDIOC_QBUF)
-		result = gate_enqueue(gate, &buffer);
+		result = fenced_enqueue(fenced, &buffer);
 	else
-		result = dequeue(layer, gate, &buffer);
+		result = dequeue(layer, fenced, &buffer);
 	if (result < 0)
 		return result;
 	buffer_store(&buffer, arg);
@@ -135,7 +135,7 @@ static int request_buffers(struct layer *layer, uint32_t request, void *arg)
 {
 	struct v4l2_requestbuffers *asked = arg;
 	struct v4l2_requestbuffers none = { .type = asked->type, .memory = asked->memory };
-	struct gate *gate = &self(layer)->gate[type_direction(none.type)];
+	struct fenced_queue *fenced = &self(layer)->fenced[type_direction(none.type)];
 
 	if (!type_is_queued(none.type))
 		return forward(layer, request, arg);
@@ -145,14 +145,14 @@ static int request_buffers(struct layer *layer, uint32_t request, void *arg)
 
 	if (result < 0)
 		return result;
-	gate_clear(gate);
+	fenced_clear(fenced);
 	if (memory_method(none.memory))
-		result = gate_add(gate, none.type, none.memory, 0, asked->count);
+		result = fenced_add(fenced, none.type, none.memory, 0, asked->count);
 	if (result < 0) {
-		gate_clear(gate);
+		fenced_clear(fenced);
 		forward(layer, request, &none);
 	}
-	tend_worker(self(layer));
+	update_worker(self(layer));
 	return result;
 }
 
@@ -161,63 +161,64 @@ static int create_buffers(struct layer *layer, uint32_t request, void *arg)
 	struct v4l2_create_buffers *create = arg;
 	const uint32_t type = create->format.type;
 	const uint32_t memory = create->memory;
-	struct gate *gate = &self(layer)->gate[type_direction(type)];
+	struct fenced_queue *fenced = &self(layer)->fenced[type_direction(type)];
 
 	if (!type_is_queued(type) || !memory_method(memory) || !create->count)
 		return forward(layer, request, arg);
-	create->count = LESSER(create->count, MAX_BUFFERS - gate->queue.count);
+	create->count = LESSER(create->count, MAX_BUFFERS - fenced->queue.count);
 	if (!create->count)
 		return refuse(ENOBUFS, "the limit on buffers has been reached");
 
 	const int result = forward(layer, request, arg);
 
 	device_changed(layer->device);
-	return result < 0 ? result : gate_add(gate, type, memory, create->index, create->count);
+	return result < 0 ? result : fenced_add(fenced, type, memory, create->index, create->count);
 }
 
 static int remove_buffers(struct layer *layer, uint32_t request, void *arg)
 {
 	const struct remove_buffers asked = *(const struct remove_buffers *)arg;
-	struct gate *gate = gate_for(layer, asked.type);
+	struct fenced_queue *fenced = fenced_for(layer, asked.type);
 
-	if (gate && queue_can_remove(&gate->queue, &asked) == -EBUSY)
+	if (fenced && queue_can_remove(&fenced->queue, &asked) == -EBUSY)
 		return -EBUSY;
 
 	const int result = forward(layer, request, arg);
 
-	for (uint32_t i = 0; gate && result >= 0 && i < LESSER(asked.count, MAX_BUFFERS); i++)
-		gate_remove(gate, asked.index + i);
+	for (uint32_t i = 0; fenced && result >= 0 && i < LESSER(asked.count, MAX_BUFFERS); i++)
+		fenced_remove(fenced, asked.index + i);
 	return result;
 }
 
 static int stream_off(struct layer *layer, uint32_t request, void *arg)
 {
-	struct gate *gate = &self(layer)->gate[type_direction(*(const uint32_t *)arg)];
-	const bool ours = gate->queue.type == *(const uint32_t *)arg;
+	struct fenced_queue *fenced = &self(layer)->fenced[type_direction(*(const uint32_t *)arg)];
+	const bool ours = fenced->queue.type == *(const uint32_t *)arg;
 	const int result = forward(layer, request, arg);
 
 	if (ours && (result >= 0 || result == -ENODEV)) {
-		gate_stop(gate);
-		tend_worker(self(layer));
+		fenced_stop(fenced);
+		update_worker(self(layer));
 	}
 	return result;
 }
 
 static int stream_on(struct layer *layer, uint32_t request, void *arg)
 {
-	struct gate *gate = gate_for(layer, *(const uint32_t *)arg);
+	struct fenced_queue *fenced = fenced_for(layer, *(const uint32_t *)arg);
 
-	if (gate)
-		gate_advance(gate);
+	if (fenced)
+		fenced_advance(fenced);
 
 	int result = forward(layer, request, arg);
 
-	if (!gate || result < 0)
+	if (!fenced || result < 0)
 		return result;
-	queue_start(&gate->queue);
-	gate_advance(gate); /* buffers whose fences have failed are done now */
-	gate->polls_quietly |= V4L2_TYPE_IS_OUTPUT(gate->queue.type) && !gate->memory_to_memory;
-	result = tend_worker(self(layer));
+	queue_start(&fenced->queue);
+	fenced_advance(fenced); /* buffers whose fences have failed are done now */
+	fenced->polls_quietly |=
+		V4L2_TYPE_IS_OUTPUT(fenced->queue.type) && !fenced->memory_to_memory;
+	result = update_worker(self(layer));
 	if (result)
 		stream_off(layer, VIDIOC_STREAMOFF, arg);
 	device_changed(layer->device);
@@ -231,7 +232,7 @@ static int codec_command(struct layer *layer, uint32_t request, void *arg)
 	const int result = forward(layer, request, arg);
 
 	if (starts && result >= 0) {
-		self(layer)->gate[CAPTURE].queue.drained = false;
+		self(layer)->fenced[CAPTURE].queue.drained = false;
 		device_changed(layer->device);
 	}
 	return result;
@@ -247,8 +248,8 @@ static bool is_idle(const struct queue *queue)
 /* A codec reports an error only when neither of its queues has anything to wait for. */
 static short codec_poll(const struct fences_layer *fences, enum direction direction, short events)
 {
-	const struct gate *other = &fences->gate[!direction];
-	const struct queue *queue = &fences->gate[direction].queue;
+	const struct fenced_queue *other = &fences->fenced[!direction];
+	const struct queue *queue = &fences->fenced[direction].queue;
 
 	if (queue->error || !is_idle(queue))
 		return queue_poll(queue, events);
@@ -260,18 +261,18 @@ static short codec_poll(const struct fences_layer *fences, enum direction direct
 static void fences_poll(struct layer *layer, struct readiness *readiness)
 {
 	struct fences_layer *fences = self(layer);
-	const struct gate *gates = fences->gate;
+	const struct fenced_queue *queues = fences->fenced;
 
-	tend_worker(fences);
+	update_worker(fences);
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
-		const struct queue *queue = &gates[direction].queue;
-		const bool in_use =
-			queue->count || (gates->memory_to_memory && gates[!direction].queue.count);
+		const struct queue *queue = &queues[direction].queue;
+		const bool in_use = queue->count ||
+				    (queues->memory_to_memory && queues[!direction].queue.count);
 
-		if (!in_use || gates[direction].bypassed)
+		if (!in_use || queues[direction].bypassed)
 			continue;
-		look_for_fault(&fences->gate[direction]);
-		readiness->ready |= gates->memory_to_memory
+		look_for_fault(&fences->fenced[direction]);
+		readiness->ready |= queues->memory_to_memory
 					    ? codec_poll(fences, direction, readiness->asked)
 					    : queue_poll(queue, readiness->asked);
 		readiness->asked &= ~frame_events(direction);
@@ -283,17 +284,16 @@ static void fences_poll(struct layer *layer, struct readiness *readiness)
 static void fences_forked(struct layer *layer)
 {
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
-		gate_forked(&self(layer)->gate[direction]);
+		fenced_forked(&self(layer)->fenced[direction]);
 }
 
 static void fences_destroy(struct layer *layer)
 {
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
-		gate_clear(&self(layer)->gate[direction]);
+		fenced_clear(&self(layer)->fenced[direction]);
 }
 
 static const struct layer_ops fences_ops = {
-	.name = "fences",
 	.handlers =
 		(const struct ioctl_handler[]){
 			{ VIDIOC_QBUF, exchange_buffer },
@@ -321,9 +321,9 @@ int fences_push(struct device *device, bool memory_to_memory)
 	if (!fences)
 		return -ENOMEM;
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
-		fences->gate[direction].below = fences->layer.below;
-		fences->gate[direction].memory_to_memory = memory_to_memory;
+		fences->fenced[direction].below = fences->layer.below;
+		fences->fenced[direction].memory_to_memory = memory_to_memory;
 	}
-	worker_init(&fences->worker, device, take_turn);
+	worker_init(&fences->worker, device, work_once);
 	return 0;
 }

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "layers/formats/mapping.h"
+#include "layers/formats/view.h"
 #include "pixels/pixels.h"
 #include "settings/quirks.h"
 
@@ -125,18 +125,18 @@ static void add_conversions(struct catalog *catalog)
 }
 
 /* Returns 0, or the errno with which the driver refuses to list anything. */
-static int build(struct formats_layer *convert, uint32_t type, uint32_t bus_code)
+static int build(struct formats_layer *formats, uint32_t type, uint32_t bus_code)
 {
-	const struct formats_options *options = &convert->options;
-	struct catalog *catalog = &convert->catalog[type_direction(type)];
+	const struct formats_options *options = &formats->options;
+	struct catalog *catalog = &formats->catalog[type_direction(type)];
 
 	catalog->type = type;
 	catalog->bus_code = bus_code;
-	catalog->joined = joins_planes(convert);
+	catalog->joined = joins_planes(formats);
 	catalog->count = 0;
 	catalog->complete = !options->convert || V4L2_TYPE_IS_OUTPUT(type);
 
-	const int result = add_native(catalog, convert->layer.below);
+	const int result = add_native(catalog, formats->layer.below);
 
 	if (options->split || (options->offers_joined && !catalog->joined))
 		add_twins(catalog, !options->split);
@@ -146,20 +146,20 @@ static int build(struct formats_layer *convert, uint32_t type, uint32_t bus_code
 	return result;
 }
 
-static bool is_stale(const struct formats_layer *convert, uint32_t type, uint32_t bus_code)
+static bool is_stale(const struct formats_layer *formats, uint32_t type, uint32_t bus_code)
 {
-	const struct catalog *catalog = &convert->catalog[type_direction(type)];
+	const struct catalog *catalog = &formats->catalog[type_direction(type)];
 
 	return !catalog->type || catalog->bus_code != bus_code ||
-	       catalog->joined != joins_planes(convert);
+	       catalog->joined != joins_planes(formats);
 }
 
 /* What a codec lists on one queue depends on the other queue and on the stream. */
-struct catalog *catalog_for(struct formats_layer *convert, uint32_t type)
+struct catalog *catalog_for(struct formats_layer *formats, uint32_t type)
 {
-	if (is_stale(convert, type, 0) || convert->options.memory_to_memory)
-		build(convert, type, 0);
-	return &convert->catalog[type_direction(type)];
+	if (is_stale(formats, type, 0) || formats->options.memory_to_memory)
+		build(formats, type, 0);
+	return &formats->catalog[type_direction(type)];
 }
 
 /* dlopen() waits for the loader, whose holder may be in a constructor that opens a camera. */
@@ -183,56 +183,56 @@ void catalog_complete(struct catalog *catalog, struct device *device)
 	catalog->complete = true;
 }
 
-const struct catalog_entry *catalog_find(struct formats_layer *convert, uint32_t type,
+const struct catalog_entry *catalog_find(struct formats_layer *formats, uint32_t type,
 					 uint32_t shown)
 {
-	struct catalog *catalog = catalog_for(convert, type);
+	struct catalog *catalog = catalog_for(formats, type);
 
 	if (!find_listed(catalog, shown))
-		catalog_complete(catalog, convert->layer.device);
+		catalog_complete(catalog, formats->layer.device);
 	return find_listed(catalog, shown);
 }
 
 /* An HDMI input lists all that a source may send, and gives only what it does send. */
-static bool is_refused(struct formats_layer *convert, uint32_t type, uint32_t real)
+static bool is_refused(struct formats_layer *formats, uint32_t type, uint32_t real)
 {
 	struct v4l2_format format = { .type = type };
 
-	if (!convert->options.may_try || !convert->options.convert || V4L2_TYPE_IS_OUTPUT(type) ||
-	    forward(&convert->layer, VIDIOC_G_FMT, &format) < 0)
+	if (!formats->options.may_try || !formats->options.convert || V4L2_TYPE_IS_OUTPUT(type) ||
+	    forward(&formats->layer, VIDIOC_G_FMT, &format) < 0)
 		return false;
 	format = view_request(&format, real);
-	return forward(&convert->layer, VIDIOC_TRY_FMT, &format) >= 0 &&
+	return forward(&formats->layer, VIDIOC_TRY_FMT, &format) >= 0 &&
 	       pix_as_multi(&format).pixelformat != real;
 }
 
-bool catalog_is_native(struct formats_layer *convert, uint32_t type, uint32_t shown)
+bool catalog_is_native(struct formats_layer *formats, uint32_t type, uint32_t shown)
 {
-	const struct catalog_entry *entry = find_listed(catalog_for(convert, type), shown);
+	const struct catalog_entry *entry = find_listed(catalog_for(formats, type), shown);
 
-	return entry && entry->real && !is_refused(convert, type, entry->real);
+	return entry && entry->real && !is_refused(formats, type, entry->real);
 }
 
-uint32_t catalog_first_native(struct formats_layer *convert, uint32_t type, uint32_t position)
+uint32_t catalog_first_native(struct formats_layer *formats, uint32_t type, uint32_t position)
 {
-	const uint32_t *formats = convert->layer.device->quirks->formats;
+	const uint32_t *usable = formats->layer.device->quirks->formats;
 
-	for (; position < MAX_QUIRK_FORMATS && formats[position]; position++)
-		if (catalog_is_native(convert, type, formats[position]))
-			return formats[position];
+	for (; position < MAX_QUIRK_FORMATS && usable[position]; position++)
+		if (catalog_is_native(formats, type, usable[position]))
+			return usable[position];
 	return 0;
 }
 
-static bool is_converted_instead(struct formats_layer *convert, const struct catalog *catalog,
+static bool is_converted_instead(struct formats_layer *formats, const struct catalog *catalog,
 				 const struct catalog_entry *entry)
 {
 	for (size_t i = 0; pixels_target(i); i++)
 		if (pixels_target(i) == entry->shown)
-			return is_refused(convert, catalog->type, entry->real);
+			return is_refused(formats, catalog->type, entry->real);
 	return false;
 }
 
-static int describe(struct formats_layer *convert, const struct catalog *catalog,
+static int describe(struct formats_layer *formats, const struct catalog *catalog,
 		    struct v4l2_fmtdesc *description)
 {
 	const uint32_t index = description->index;
@@ -240,7 +240,7 @@ static int describe(struct formats_layer *convert, const struct catalog *catalog
 
 	if (entry->real) {
 		const int result =
-			ask_driver(catalog, convert->layer.below, entry->real_index, description);
+			ask_driver(catalog, formats->layer.below, entry->real_index, description);
 
 		if (result < 0)
 			return result;
@@ -249,7 +249,7 @@ static int describe(struct formats_layer *convert, const struct catalog *catalog
 		*bus_code_of(description) = catalog->bus_code;
 	}
 	description->index = index;
-	if (entry->emulated || is_converted_instead(convert, catalog, entry))
+	if (entry->emulated || is_converted_instead(formats, catalog, entry))
 		description->flags |= V4L2_FMT_FLAG_EMULATED;
 	if (entry->shown != entry->real) {
 		description->pixelformat = entry->shown;
@@ -260,34 +260,34 @@ static int describe(struct formats_layer *convert, const struct catalog *catalog
 }
 
 /* A program that cannot tell conversions from the rest would take one that it does not need. */
-static bool lists_conversions(struct formats_layer *convert, uint32_t type)
+static bool lists_conversions(struct formats_layer *formats, uint32_t type)
 {
-	return !has_quirk(convert->layer.device->quirks, QUIRK_IGNORES_EMULATED) ||
-	       !catalog_first_native(convert, type, 0);
+	return !has_quirk(formats->layer.device->quirks, QUIRK_IGNORES_EMULATED) ||
+	       !catalog_first_native(formats, type, 0);
 }
 
 int catalog_enum_fmt(struct layer *layer, uint32_t request, void *arg)
 {
-	struct formats_layer *convert = self(layer);
+	struct formats_layer *formats = self(layer);
 	struct v4l2_fmtdesc *description = arg;
 	const uint32_t type = description->type;
 
-	if (!is_ours(convert, type))
+	if (!is_ours(formats, type))
 		return forward(layer, request, arg);
 
-	struct catalog *catalog = &convert->catalog[type_direction(type)];
-	const uint32_t bus_code = convert->options.filters_by_bus ? *bus_code_of(description) : 0;
-	const int result = !description->index || is_stale(convert, type, bus_code)
-				   ? build(convert, type, bus_code)
+	struct catalog *catalog = &formats->catalog[type_direction(type)];
+	const uint32_t bus_code = formats->options.filters_by_bus ? *bus_code_of(description) : 0;
+	const int result = !description->index || is_stale(formats, type, bus_code)
+				   ? build(formats, type, bus_code)
 				   : 0;
 
 	if (result)
 		return result;
 	if (description->index >= catalog->unconverted) {
-		if (!lists_conversions(convert, type))
+		if (!lists_conversions(formats, type))
 			return -EINVAL;
 		catalog_complete(catalog, layer->device);
 	}
-	return description->index < catalog->count ? describe(convert, catalog, description)
+	return description->index < catalog->count ? describe(formats, catalog, description)
 						   : -EINVAL;
 }

@@ -4,7 +4,7 @@
 
 #include "layers/formats/state.h"
 
-struct catalog *catalog_for(struct formats_layer *convert, uint32_t type);
+struct catalog *catalog_for(struct formats_layer *formats, uint32_t type);
 
 /*
  * Adds the conversions. It loads libyuv, so it waits until a program looks past the rest, and it
@@ -13,7 +13,7 @@ struct catalog *catalog_for(struct formats_layer *convert, uint32_t type);
 void catalog_complete(struct catalog *catalog, struct device *device);
 
 /* Looks among the conversions too, which completes the catalog. NULL if it is not listed. */
-const struct catalog_entry *catalog_find(struct formats_layer *convert, uint32_t type,
+const struct catalog_entry *catalog_find(struct formats_layer *formats, uint32_t type,
 					 uint32_t shown);
 
 /* The driver's formats that can serve the entry, best first. Returns how many there are. */
@@ -21,10 +21,10 @@ uint32_t catalog_sources(const struct catalog *catalog, const struct catalog_ent
 			 uint32_t sources[MAX_ADDED_FORMATS]);
 
 /* Whether the driver gives these pixels as they are, and does not merely list them. */
-bool catalog_is_native(struct formats_layer *convert, uint32_t type, uint32_t shown);
+bool catalog_is_native(struct formats_layer *formats, uint32_t type, uint32_t shown);
 
 /* The first of a known program's formats, from that position on, that is native; or 0. */
-uint32_t catalog_first_native(struct formats_layer *convert, uint32_t type, uint32_t position);
+uint32_t catalog_first_native(struct formats_layer *formats, uint32_t type, uint32_t position);
 
 int catalog_enum_fmt(struct layer *layer, uint32_t request, void *arg);
 

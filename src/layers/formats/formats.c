@@ -5,16 +5,16 @@
 #include "layers/formats/sizes.h"
 
 /* These requests name no queue, so look in both. 0 for a format that is the driver's affair. */
-static uint32_t find_sources(struct formats_layer *convert, uint32_t fourcc,
+static uint32_t find_sources(struct formats_layer *formats, uint32_t fourcc,
 			     uint32_t sources[MAX_ADDED_FORMATS])
 {
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
-		const uint32_t type = convert->options.type[direction];
+		const uint32_t type = formats->options.type[direction];
 		const struct catalog_entry *entry =
-			type_is_video(type) ? catalog_find(convert, type, fourcc) : NULL;
+			type_is_video(type) ? catalog_find(formats, type, fourcc) : NULL;
 
 		if (entry)
-			return catalog_sources(&convert->catalog[direction], entry, sources);
+			return catalog_sources(&formats->catalog[direction], entry, sources);
 	}
 	return 0;
 }
@@ -55,51 +55,28 @@ static int switch_source(struct layer *layer, uint32_t request, void *arg)
 }
 
 static const struct layer_ops formats_ops = {
-	.name = "convert",
 	.handlers =
 		(const struct ioctl_handler[]){
 			{ VIDIOC_ENUM_FMT, catalog_enum_fmt },
-			{ VIDIOC_G_FMT, convert_get_format },
-			{ VIDIOC_TRY_FMT, convert_set_format },
-			{ VIDIOC_S_FMT, convert_set_format },
+			{ VIDIOC_G_FMT, formats_get_format },
+			{ VIDIOC_TRY_FMT, formats_set_format },
+			{ VIDIOC_S_FMT, formats_set_format },
 			{ VIDIOC_ENUM_FRAMESIZES, enum_sizes },
 			{ VIDIOC_ENUM_FRAMEINTERVALS, enum_intervals },
-			{ VIDIOC_S_PARM, convert_set_rate },
+			{ VIDIOC_S_PARM, formats_set_rate },
 			{ VIDIOC_S_INPUT, switch_source },
 			{ VIDIOC_S_OUTPUT, switch_source },
 			{ 0 },
 		},
+	.get_formats = get_formats,
 };
 
 int formats_push(struct device *device, const struct formats_options *options)
 {
-	struct formats_layer *convert = layer_push(device, &formats_ops, sizeof(*convert));
+	struct formats_layer *formats = layer_push(device, &formats_ops, sizeof(*formats));
 
-	if (!convert)
+	if (!formats)
 		return -ENOMEM;
-	convert->options = *options;
-	return 0;
-}
-
-int current_layouts(struct layer *layer, uint32_t type, bool settle, struct layouts *layouts,
-		    struct v4l2_format *real)
-{
-	struct layer *convert = layer_find(layer, &formats_ops);
-	struct negotiation outcome = { .real.type = type };
-	int result;
-
-	if (convert && is_ours(self(convert), type)) {
-		result = current_format(self(convert), type, settle, &outcome);
-	} else {
-		result = layer_ioctl(layer, VIDIOC_G_FMT, &outcome.real);
-		outcome.shown = outcome.real;
-	}
-	if (result < 0)
-		return result;
-	if (outcome.real.type != type || !layout_from_format(&layouts->real, &outcome.real) ||
-	    !layout_from_format(&layouts->shown, &outcome.shown))
-		return refuse(EINVAL, "the driver's frame size is zero or beyond the limit");
-	if (real)
-		*real = outcome.real;
+	formats->options = *options;
 	return 0;
 }

@@ -5,7 +5,7 @@
 #ifndef SHIM_LAYERS_FORMATS_FORMATS_H
 #define SHIM_LAYERS_FORMATS_FORMATS_H
 
-#include "frames/transfer.h"
+#include "stack/device.h"
 
 struct formats_options {
 	bool offers_joined; /* offer a multi-planar program the contiguous twins too */
@@ -19,13 +19,5 @@ struct formats_options {
 
 /* Returns 0 or -ENOMEM. */
 int formats_push(struct device *device, const struct formats_options *options);
-
-/*
- * The current format of a queue on both sides of the convert layer at or beneath `layer`, or twice
- * the same if there is none. `real`, unless NULL, gets the driver's structure. With `settle`, a
- * driver whose format cannot be shown is switched to the one that G_FMT reports.
- */
-int current_layouts(struct layer *layer, uint32_t type, bool settle, struct layouts *layouts,
-		    struct v4l2_format *real);
 
 #endif

@@ -2,36 +2,43 @@
 
 #include <string.h>
 
-#include "layers/formats/mapping.h"
+#include "frames/transfer.h"
 #include "layers/formats/sources.h"
+#include "layers/formats/view.h"
 
-static struct view current_view(struct formats_layer *convert, uint32_t type)
+struct negotiation {
+	struct v4l2_format real;
+	struct v4l2_format shown;
+	struct view view;
+};
+
+static struct view current_view(struct formats_layer *formats, uint32_t type)
 {
-	if (convert->options.memory_to_memory)
-		return convert->own_view[type_direction(type)];
-	return node_view(convert->layer.device->node, type_direction(type));
+	if (formats->options.memory_to_memory)
+		return formats->own_view[type_direction(type)];
+	return node_view(formats->layer.device->node, type_direction(type));
 }
 
-static void set_view(struct formats_layer *convert, uint32_t type, const struct view *view)
+static void set_view(struct formats_layer *formats, uint32_t type, const struct view *view)
 {
-	if (convert->options.memory_to_memory)
-		convert->own_view[type_direction(type)] = *view;
+	if (formats->options.memory_to_memory)
+		formats->own_view[type_direction(type)] = *view;
 	else
-		node_set_view(convert->layer.device->node, type_direction(type), view);
+		node_set_view(formats->layer.device->node, type_direction(type), view);
 }
 
 /* TRY_FMT or S_FMT. Returns -ENODATA if the driver settles on a format that cannot be shown. */
-static int negotiate(struct formats_layer *convert, uint32_t request,
+static int negotiate(struct formats_layer *formats, uint32_t request,
 		     const struct v4l2_format *asked, struct negotiation *outcome)
 {
 	const uint32_t fourcc = pix_as_multi(asked).pixelformat;
-	const struct catalog_entry *entry = catalog_find(convert, asked->type, fourcc);
-	const struct v4l2_fract interval = current_view(convert, asked->type).interval;
+	const struct catalog_entry *entry = catalog_find(formats, asked->type, fourcc);
+	const struct v4l2_fract interval = current_view(formats, asked->type).interval;
 
-	outcome->real = view_request(asked, entry ? choose_source(convert, entry, asked, interval)
+	outcome->real = view_request(asked, entry ? choose_source(formats, entry, asked, interval)
 						  : fourcc);
 
-	const int result = forward(&convert->layer, request, &outcome->real);
+	const int result = forward(&formats->layer, request, &outcome->real);
 
 	if (result < 0)
 		return result;
@@ -39,80 +46,86 @@ static int negotiate(struct formats_layer *convert, uint32_t request,
 	/* An HDMI input lists all that a source may send, and gives only what it does send. */
 	const bool refused =
 		entry && entry->real && entry->real != pix_as_multi(&outcome->real).pixelformat;
-	const bool converted = entry && (refused || !entry->real) && convert->options.convert &&
+	const bool converted = entry && (refused || !entry->real) && formats->options.convert &&
 			       !V4L2_TYPE_IS_OUTPUT(asked->type);
 
 	if (converted)
-		catalog_complete(catalog_for(convert, asked->type), convert->layer.device);
+		catalog_complete(catalog_for(formats, asked->type), formats->layer.device);
 	outcome->view = view_choose(asked, converted, &outcome->real);
 	outcome->view.interval = interval;
 	outcome->shown = outcome->real;
 	if (request == VIDIOC_S_FMT)
-		set_view(convert, asked->type, &outcome->view);
-	return view_apply(&outcome->view, convert, &outcome->shown) ? 0 : -ENODATA;
+		set_view(formats, asked->type, &outcome->view);
+	return view_apply(&outcome->view, formats, &outcome->shown) ? 0 : -ENODATA;
 }
 
 /* A hidden format gives way to the first one listed, as an unknown one would in a driver. */
-static int negotiate_first(struct formats_layer *convert, uint32_t request,
+static int negotiate_first(struct formats_layer *formats, uint32_t request,
 			   const struct v4l2_format *like, struct negotiation *outcome)
 {
-	const struct catalog *catalog = catalog_for(convert, like->type);
+	const struct catalog *catalog = catalog_for(formats, like->type);
 	int result = -ENODATA;
 
 	if (catalog->count) {
 		const struct v4l2_format asked = view_request(like, catalog->entries[0].shown);
 
-		result = negotiate(convert, request, &asked, outcome);
+		result = negotiate(formats, request, &asked, outcome);
 	}
 	return result == -ENODATA ? refuse(EINVAL, "the format has no single-planar form") : result;
 }
 
-int current_format(struct formats_layer *convert, uint32_t type, bool settle,
-		   struct negotiation *outcome)
+static int current_format(struct formats_layer *formats, uint32_t type, bool settle,
+			  struct negotiation *outcome)
 {
 	outcome->real = (struct v4l2_format){ .type = type };
-	outcome->view = current_view(convert, type);
+	outcome->view = current_view(formats, type);
 
-	const int result = forward(&convert->layer, VIDIOC_G_FMT, &outcome->real);
+	const int result = forward(&formats->layer, VIDIOC_G_FMT, &outcome->real);
 
 	if (result < 0)
 		return result;
 	outcome->shown = outcome->real;
-	if (view_apply(&outcome->view, convert, &outcome->shown))
+	if (view_apply(&outcome->view, formats, &outcome->shown))
 		return 0;
 
 	const struct v4l2_format hidden = outcome->real;
 
-	return negotiate_first(convert, settle ? VIDIOC_S_FMT : VIDIOC_TRY_FMT, &hidden, outcome);
+	return negotiate_first(formats, settle ? VIDIOC_S_FMT : VIDIOC_TRY_FMT, &hidden, outcome);
 }
 
-int convert_get_format(struct layer *layer, uint32_t request, void *arg)
+int get_formats(struct layer *layer, bool settle, struct v4l2_format *shown,
+		struct v4l2_format *real)
 {
-	struct v4l2_format *format = arg;
-	struct negotiation outcome;
+	struct negotiation now = { .real = *real };
+	const bool ours = is_ours(self(layer), real->type);
+	const int result = ours ? current_format(self(layer), real->type, settle, &now)
+				: forward(layer, VIDIOC_G_FMT, &now.real);
 
-	if (!is_ours(self(layer), format->type))
-		return forward(layer, request, arg);
-
-	const int result = current_format(self(layer), format->type, false, &outcome);
-
-	if (!result)
-		*format = outcome.shown;
+	*real = now.real;
+	*shown = ours ? now.shown : now.real;
 	return result;
+}
+
+int formats_get_format(struct layer *layer, uint32_t request, void *arg)
+{
+	struct v4l2_format real = *(struct v4l2_format *)arg;
+
+	(void)request;
+	return get_formats(layer, false, arg, &real);
 }
 
 /*
  * Programs often change one field of what G_FMT gave them. The bytesperline that they leave in
  * place is no request for padding, and a webcam's driver would ignore it.
  */
-static void drop_stale_stride(struct formats_layer *convert, struct v4l2_format *asked)
+static void drop_stale_stride(struct formats_layer *formats, struct v4l2_format *asked)
 {
 	struct v4l2_pix_format_mplane pix = pix_as_multi(asked);
-	const struct catalog_entry *entry = catalog_find(convert, asked->type, pix.pixelformat);
+	const struct catalog_entry *entry = catalog_find(formats, asked->type, pix.pixelformat);
 	struct negotiation now;
 
 	if (!entry || entry->real || !pix.plane_fmt[0].bytesperline ||
-	    current_format(convert, asked->type, false, &now) || now.view.shown_stride ||
+	    current_format(formats, asked->type, false, &now) || now.view.shown_stride ||
 	    pix_as_multi(&now.shown).plane_fmt[0].bytesperline != pix.plane_fmt[0].bytesperline)
 		return;
 	pix.plane_fmt[0].bytesperline = 0;
@@ -129,22 +142,22 @@ static bool is_reshaped(const struct negotiation *outcome)
 }
 
 /* The driver may see no change, or allow one, where the buffers' copying would have to change. */
-static bool would_upset_buffers(struct formats_layer *convert, const struct v4l2_format *asked)
+static bool would_upset_buffers(struct formats_layer *formats, const struct v4l2_format *asked)
 {
 	struct negotiation now;
 	struct negotiation next;
 
-	if (!convert->layer.device->has_buffers[type_direction(asked->type)] ||
-	    convert->options.memory_to_memory ||
-	    current_format(convert, asked->type, false, &now) ||
-	    negotiate(convert, VIDIOC_TRY_FMT, asked, &next))
+	if (!formats->layer.device->has_buffers[type_direction(asked->type)] ||
+	    formats->options.memory_to_memory ||
+	    current_format(formats, asked->type, false, &now) ||
+	    negotiate(formats, VIDIOC_TRY_FMT, asked, &next))
 		return false;
 	return (is_reshaped(&now) || is_reshaped(&next)) &&
 	       memcmp(now.shown.fmt.raw_data, next.shown.fmt.raw_data,
 		      sizeof(now.shown.fmt.raw_data)) != 0;
 }
 
-int convert_set_format(struct layer *layer, uint32_t request, void *arg)
+int formats_set_format(struct layer *layer, uint32_t request, void *arg)
 {
 	struct v4l2_format *format = arg;
 	struct negotiation outcome;
@@ -173,27 +186,27 @@ int convert_set_format(struct layer *layer, uint32_t request, void *arg)
 }
 
 /* A webcam has its highest rates only as MJPEG, so another rate may call for another source. */
-static void choose_source_again(struct formats_layer *convert, uint32_t type,
+static void choose_source_again(struct formats_layer *formats, uint32_t type,
 				struct v4l2_fract interval)
 {
 	struct negotiation now;
 	struct negotiation next;
 
-	if (current_format(convert, type, false, &now))
+	if (current_format(formats, type, false, &now))
 		return;
 	now.view.interval = interval;
-	set_view(convert, type, &now.view);
+	set_view(formats, type, &now.view);
 
 	const struct catalog_entry *entry =
-		catalog_find(convert, type, pix_as_multi(&now.shown).pixelformat);
+		catalog_find(formats, type, pix_as_multi(&now.shown).pixelformat);
 
-	if (entry && !entry->real && !convert->layer.device->has_buffers[CAPTURE] &&
-	    choose_source(convert, entry, &now.shown, interval) !=
+	if (entry && !entry->real && !formats->layer.device->has_buffers[CAPTURE] &&
+	    choose_source(formats, entry, &now.shown, interval) !=
 		    pix_as_multi(&now.real).pixelformat)
-		negotiate(convert, VIDIOC_S_FMT, &now.shown, &next);
+		negotiate(formats, VIDIOC_S_FMT, &now.shown, &next);
 }
 
-int convert_set_rate(struct layer *layer, uint32_t request, void *arg)
+int formats_set_rate(struct layer *layer, uint32_t request, void *arg)
 {
 	const struct v4l2_streamparm *parm = arg;
 

@@ -4,18 +4,10 @@
 
 #include "layers/formats/state.h"
 
-struct negotiation {
-	struct v4l2_format real;
-	struct v4l2_format shown;
-	struct view view;
-};
-
-/* `settle` is as for current_layouts(). */
-int current_format(struct formats_layer *convert, uint32_t type, bool settle,
-		   struct negotiation *outcome);
-
-int convert_get_format(struct layer *layer, uint32_t request, void *arg);
-int convert_set_format(struct layer *layer, uint32_t request, void *arg); /* and TRY_FMT */
-int convert_set_rate(struct layer *layer, uint32_t request, void *arg);
+int get_formats(struct layer *layer, bool settle, struct v4l2_format *shown,
+		struct v4l2_format *real);
+int formats_get_format(struct layer *layer, uint32_t request, void *arg);
+int formats_set_format(struct layer *layer, uint32_t request, void *arg); /* and TRY_FMT */
+int formats_set_rate(struct layer *layer, uint32_t request, void *arg);
 
 #endif

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "layers/formats/mapping.h"
 #include "layers/formats/sizes.h"
+#include "layers/formats/view.h"
 #include "settings/quirks.h"
 
 static bool is_grey(uint32_t fourcc)
@@ -23,14 +23,14 @@ enum shortfall {
 };
 
 /* False if the driver will not give the source, or not in a layout that can be read. */
-static bool measure(struct formats_layer *convert, const struct v4l2_format *asked, uint32_t source,
+static bool measure(struct formats_layer *formats, const struct v4l2_format *asked, uint32_t source,
 		    struct v4l2_fract interval, uint64_t shortfall[SHORTFALLS])
 {
 	const struct v4l2_pix_format_mplane wanted = pix_as_multi(asked);
 	struct v4l2_format trial = view_request(asked, source);
 	struct layout got;
 
-	if (forward(&convert->layer, VIDIOC_TRY_FMT, &trial) < 0 ||
+	if (forward(&formats->layer, VIDIOC_TRY_FMT, &trial) < 0 ||
 	    !layout_from_format(&got, &trial) || got.fourcc != source ||
 	    !(got.format || format_is_jpeg(source)))
 		return false;
@@ -38,7 +38,7 @@ static bool measure(struct formats_layer *convert, const struct v4l2_format *ask
 				   (uint64_t)llabs((int64_t)got.height - wanted.height);
 	shortfall[OTHER_SIZE] = shortfall[SIZE_DISTANCE] > 0;
 	shortfall[NO_COLOUR] = is_grey(source) && !is_grey(wanted.pixelformat);
-	shortfall[RATE_DISTANCE] = rate_distance(convert->layer.below, &got, interval);
+	shortfall[RATE_DISTANCE] = rate_distance(formats->layer.below, &got, interval);
 	return true;
 }
 
@@ -50,14 +50,14 @@ static bool is_less(const uint64_t a[SHORTFALLS], const uint64_t b[SHORTFALLS])
 	return false;
 }
 
-uint32_t choose_source(struct formats_layer *convert, const struct catalog_entry *entry,
+uint32_t choose_source(struct formats_layer *formats, const struct catalog_entry *entry,
 		       const struct v4l2_format *asked, struct v4l2_fract interval)
 {
 	static const uint64_t none[SHORTFALLS];
 	uint64_t least[SHORTFALLS] = { UINT64_MAX };
 	uint32_t sources[MAX_ADDED_FORMATS];
 	const uint32_t count =
-		catalog_sources(&convert->catalog[type_direction(asked->type)], entry, sources);
+		catalog_sources(&formats->catalog[type_direction(asked->type)], entry, sources);
 	uint32_t best = count ? sources[0] : entry->shown;
 
 	/* A program that names no rate expects moving pictures. */
@@ -66,7 +66,7 @@ uint32_t choose_source(struct formats_layer *convert, const struct catalog_entry
 	for (uint32_t i = 0; count > 1 && i < count && is_less(none, least); i++) {
 		uint64_t shortfall[SHORTFALLS];
 
-		if (measure(convert, asked, sources[i], interval, shortfall) &&
+		if (measure(formats, asked, sources[i], interval, shortfall) &&
 		    is_less(shortfall, least)) {
 			memcpy(least, shortfall, sizeof(least));
 			best = sources[i];
@@ -85,23 +85,23 @@ static bool has_colour(const struct catalog *catalog)
 }
 
 /* A request that comes out of turn is the user's own choice. */
-bool leads_to_native(struct formats_layer *convert, uint32_t type, uint32_t fourcc)
+bool leads_to_native(struct formats_layer *formats, uint32_t type, uint32_t fourcc)
 {
-	const struct quirks *quirks = convert->layer.device->quirks;
-	uint32_t position = convert->tried;
+	const struct quirks *quirks = formats->layer.device->quirks;
+	uint32_t position = formats->tried;
 
 	if (!has_quirk(quirks, QUIRK_TRIES_IN_ORDER) || V4L2_TYPE_IS_OUTPUT(type))
 		return false;
 	while (position < MAX_QUIRK_FORMATS && quirks->formats[position] != fourcc)
 		position++;
-	if (position == MAX_QUIRK_FORMATS || (position && !convert->tried))
+	if (position == MAX_QUIRK_FORMATS || (position && !formats->tried))
 		return false;
-	convert->tried = position + 1;
-	if (catalog_is_native(convert, type, fourcc))
+	formats->tried = position + 1;
+	if (catalog_is_native(formats, type, fourcc))
 		return false;
 
-	const uint32_t native = catalog_first_native(convert, type, convert->tried);
+	const uint32_t native = catalog_first_native(formats, type, formats->tried);
 
-	return native && catalog_find(convert, type, fourcc) &&
-	       !(is_grey(native) && has_colour(catalog_for(convert, type)));
+	return native && catalog_find(formats, type, fourcc) &&
+	       !(is_grey(native) && has_colour(catalog_for(formats, type)));
 }

@@ -1,4 +1,4 @@
-/* What the files of the convert layer share. */
+/* What the files of the formats layer share. */
 #ifndef SHIM_LAYERS_FORMATS_STATE_H
 #define SHIM_LAYERS_FORMATS_STATE_H
 
@@ -39,14 +39,14 @@ static inline struct formats_layer *self(struct layer *layer)
 	return (struct formats_layer *)layer;
 }
 
-static inline bool is_ours(const struct formats_layer *convert, uint32_t type)
+static inline bool is_ours(const struct formats_layer *formats, uint32_t type)
 {
-	return type_is_video(type) && type == convert->options.type[type_direction(type)];
+	return type_is_video(type) && type == formats->options.type[type_direction(type)];
 }
 
-static inline bool joins_planes(const struct formats_layer *convert)
+static inline bool joins_planes(const struct formats_layer *formats)
 {
-	return convert->layer.device->joins_planes;
+	return formats->layer.device->joins_planes;
 }
 
 #endif

@@ -54,7 +54,6 @@ static int guard_ioctl(struct layer *layer, uint32_t request, void *user)
 }
 
 static const struct layer_ops guard_ops = {
-	.name = "guard",
 	.other_ioctl = guard_ioctl,
 };
 

@@ -78,7 +78,6 @@ static int kernel_mmap(struct layer *layer, struct map_request *map)
 }
 
 static const struct layer_ops kernel_ops = {
-	.name = "kernel",
 	.other_ioctl = kernel_ioctl,
 	.read = kernel_read,
 	.write = kernel_write,

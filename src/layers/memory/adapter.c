@@ -12,7 +12,8 @@ static int supply_driver(struct adapter *adapter, struct slot *slot)
 	if (slot->sharing == SHARE_POINTERS || slot->sharing == SHARE_DESCRIPTORS)
 		return 0;
 	for (uint32_t i = 0; i < adapter->pool.planes; i++) {
-		const int result = pool_supply(&adapter->pool, slot->index, i, &slot->handed[i]);
+		const int result =
+			pool_supply(&adapter->pool, slot->index, i, &slot->driver_plane[i]);
 
 		if (result)
 			return result;
@@ -88,7 +89,7 @@ void adapter_clear(struct adapter *adapter)
 void adapter_cancelled(struct adapter *adapter)
 {
 	for (uint32_t index = 0; index < MAX_BUFFERS; index++)
-		if (adapter->slots[index] && adapter->slots[index]->held)
+		if (adapter->slots[index] && adapter->slots[index]->in_driver)
 			frame_returned(adapter, adapter->slots[index]);
 	adapter->streaming = false;
 }
@@ -155,7 +156,7 @@ int adapter_query(struct adapter *adapter, struct buffer *buffer)
 		result = ask_driver(adapter, VIDIOC_QUERYBUF, slot->index, buffer);
 	if (result)
 		return result;
-	if (slot->held && (buffer->head.flags & V4L2_BUF_FLAG_DONE))
+	if (slot->in_driver && (buffer->head.flags & V4L2_BUF_FLAG_DONE))
 		deliver(adapter, slot, buffer);
 	present(adapter, slot, buffer);
 	return 0;
@@ -176,9 +177,9 @@ int adapter_dequeue(struct adapter *adapter, struct buffer *buffer)
 	const bool unqueued_is_safe =
 		adapter->streaming && adapter->route.program_memory == V4L2_MEMORY_MMAP;
 
-	if (!slot || (!slot->held && !unqueued_is_safe))
+	if (!slot || (!slot->in_driver && !unqueued_is_safe))
 		return refuse(EINVAL, "the driver returned a buffer that is not queued");
-	slot->delivered &= slot->held;
+	slot->delivered &= slot->in_driver;
 	deliver(adapter, slot, buffer);
 	frame_returned(adapter, slot);
 	present(adapter, slot, buffer);
@@ -190,7 +191,7 @@ static uint32_t driver_state(struct adapter *adapter, struct slot *slot)
 {
 	struct buffer real;
 
-	if (!slot->held)
+	if (!slot->in_driver)
 		return 0;
 	if (ask_driver(adapter, VIDIOC_QUERYBUF, slot->index, &real))
 		return V4L2_BUF_FLAG_QUEUED;
@@ -199,8 +200,8 @@ static uint32_t driver_state(struct adapter *adapter, struct slot *slot)
 	return real.head.flags & BUFFER_STATE_FLAGS;
 }
 
-static int hand_over(struct adapter *adapter, struct slot *slot, uint32_t request,
-		     struct buffer *buffer)
+static int queue_to_driver(struct adapter *adapter, struct slot *slot, uint32_t request,
+			   struct buffer *buffer)
 {
 	struct buffer real = { .head = buffer->head, .plane_count = adapter->pool.planes };
 
@@ -210,15 +211,15 @@ static int hand_over(struct adapter *adapter, struct slot *slot, uint32_t reques
 	if (!adapter->route.copied)
 		real.head.flags |= slot->cache_hints;
 	for (uint32_t i = 0; i < real.plane_count; i++)
-		real.planes[i] = slot->handed[i];
+		real.planes[i] = slot->driver_plane[i];
 
 	const int result = buffer_ioctl(adapter->pool.driver, request, &real);
 
 	if (result < 0)
 		return result;
 	for (uint32_t i = 0; i < adapter->pool.planes; i++)
-		slot->pinned[i] = slot->pointed[i] ? slot->handed[i].m.userptr : 0;
-	slot->held = true;
+		slot->pinned[i] = slot->pointed[i] ? slot->driver_plane[i].m.userptr : 0;
+	slot->in_driver = true;
 	*buffer = real;
 	present(adapter, slot, buffer);
 	return 0;
@@ -234,7 +235,7 @@ static int enqueue_anew(struct adapter *adapter, struct slot *slot, uint32_t req
 	if (!result)
 		result = frame_send(adapter, slot);
 	if (!result)
-		result = hand_over(adapter, slot, request, buffer);
+		result = queue_to_driver(adapter, slot, request, buffer);
 	if (result)
 		frame_returned(adapter, slot);
 	return result;
@@ -264,7 +265,7 @@ int adapter_enqueue(struct adapter *adapter, uint32_t request, struct buffer *bu
 	if (state == V4L2_BUF_FLAG_PREPARED && request == VIDIOC_QBUF && frame_send(adapter, slot))
 		return -EFAULT;
 	if (state)
-		return hand_over(adapter, slot, request, buffer);
+		return queue_to_driver(adapter, slot, request, buffer);
 
 	const int result = enqueue_anew(adapter, slot, request, buffer);
 

@@ -1,65 +1,8 @@
-/* A queue whose buffers differ between the program and the driver. */
+/* The calls on a queue whose buffers differ between the program and the driver. */
 #ifndef SHIM_LAYERS_MEMORY_ADAPTER_H
 #define SHIM_LAYERS_MEMORY_ADAPTER_H
 
-#include "frames/pool.h"
-#include "layers/memory/route.h"
-
-/* The program's side of one plane. */
-struct slot_plane {
-	struct v4l2_plane given; /* as the program last described it, or was told for MMAP */
-	uint32_t least_length;
-	struct store store; /* for MMAP, what the driver's pages do not cover; or the dma-buf */
-	uint64_t token;	    /* of the program's mappings */
-};
-
-/* The program's side of one buffer. The pool has the driver's, under the same index. */
-struct slot {
-	uint32_t index;
-	bool held;	/* the driver has taken it, and may not have let go */
-	bool delivered; /* the frame in it has reached the program's memory */
-	bool damaged;
-	bool exported;
-	enum sharing sharing; /* the route's, unless this buffer has had to give it up */
-	uint32_t cache_hints;
-	struct slot_plane shown[VIDEO_MAX_PLANES];
-	struct v4l2_plane handed[VIDEO_MAX_PLANES]; /* to the driver */
-	bool pointed[VIDEO_MAX_PLANES];		    /* which of those are the program's memory */
-	uintptr_t pinned[VIDEO_MAX_PLANES];	    /* the pointers that the driver last accepted */
-};
-
-/* All zero is one that is not in use. It must stay at one address. */
-struct adapter {
-	struct route route;
-	struct transfer transfer;
-	struct pool pool;
-	uint32_t first_offset; /* of its mmap offsets */
-	bool takes_data_offset;
-	bool has_cache_hints;
-	bool streaming;
-	struct slot *slots[MAX_BUFFERS];
-};
-
-static inline const struct layout *adapter_shown(const struct adapter *adapter)
-{
-	return &adapter->transfer.layouts.shown;
-}
-
-static inline bool adapter_is_output(const struct adapter *adapter)
-{
-	return V4L2_TYPE_IS_OUTPUT(adapter->pool.type);
-}
-
-static inline struct slot *adapter_slot(const struct adapter *adapter, uint32_t index)
-{
-	return index < MAX_BUFFERS ? adapter->slots[index] : NULL;
-}
-
-static inline struct store *real_store(const struct adapter *adapter, const struct slot *slot,
-				       uint32_t plane)
-{
-	return &adapter->pool.buffers[slot->index]->store[plane];
-}
+#include "layers/memory/slot.h"
 
 /* Adds the program's side of buffers that the driver has just made, with these plane lengths. */
 int adapter_add(struct adapter *adapter, uint32_t first, uint32_t count, const uint32_t *lengths);

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "layers/formats/formats.h"
 #include "layers/memory/trial.h"
 #include "os/dmabuf.h"
 #include "v4l2/offer.h"
@@ -22,7 +21,7 @@ static unsigned driver_methods(struct layer *layer, uint32_t type)
 	return self(layer)->options.methods[type_direction(type)];
 }
 
-static bool concerns_us(struct layer *layer, uint32_t type, uint32_t memory)
+static bool is_served(struct layer *layer, uint32_t type, uint32_t memory)
 {
 	return type_is_queued(type) && memory_method(memory) && driver_methods(layer, type);
 }
@@ -34,16 +33,24 @@ struct adapter *adapter_for(struct memory_layer *memory, uint32_t type)
 	return queue->adapted && queue->adapter.pool.type == type ? &queue->adapter : NULL;
 }
 
-static bool *has_buffers(struct layer *layer, uint32_t type)
+static bool has_buffers(struct layer *layer, uint32_t type)
 {
-	return &layer->device->has_buffers[type_direction(type)];
+	return layer->device->has_buffers[type_direction(type)];
+}
+
+/* This layer is in every stack that has a queue of its own, so it keeps the record for all. */
+static void set_has_buffers(struct device *device, enum direction direction, bool any)
+{
+	device->has_buffers[direction] = any;
+	device->has_had_buffers |= any;
+	device_changed(device);
 }
 
 void forget_buffers(struct layer *layer, enum direction direction)
 {
 	adapter_clear(&self(layer)->queue[direction].adapter);
 	self(layer)->queue[direction].adapted = false;
-	layer->device->has_buffers[direction] = false;
+	set_has_buffers(layer->device, direction, false);
 }
 
 /*
@@ -159,16 +166,6 @@ static int choose_route(struct layer *layer, const struct layouts *layouts,
 	return lacks_dmabufs();
 }
 
-struct route_terms memory_terms(unsigned methods, uint32_t memory)
-{
-	return (struct route_terms){
-		.program_memory = memory,
-		.driver_methods = methods,
-		.can_allocate_dmabufs =
-			(methods & METHOD_DMABUF) && !(methods & METHOD_MMAP) && dmabuf_available(),
-	};
-}
-
 /* Readies the adapter of an empty queue. It counts as in use once it has buffers. */
 static int open_adapter(struct layer *layer, const struct layouts *layouts,
 			struct route_terms terms)
@@ -235,10 +232,10 @@ static int request_adapted(struct layer *layer, const struct layouts *layouts, u
 }
 
 /* Says in `*direct` whether a driver with these methods can serve the program as it is. */
-static int look_at_format(struct layer *layer, uint32_t type, unsigned methods, uint32_t memory,
-			  struct layouts *layouts, bool *direct)
+static int check_direct(struct layer *layer, uint32_t type, unsigned methods, uint32_t memory,
+			struct layouts *layouts, bool *direct)
 {
-	const int result = current_layouts(layer->below, type, true, layouts, NULL);
+	const int result = layer_layouts(layer->below, type, true, layouts);
 
 	/* Where the format makes no sense here, the driver may still know what to do. */
 	*direct = (methods & memory_method(memory)) &&
@@ -252,9 +249,9 @@ static int request_with(struct layer *layer, unsigned methods, struct v4l2_reque
 	const uint32_t type = request->type;
 	struct layouts layouts;
 	bool direct;
-	int result = look_at_format(layer, type, methods, request->memory, &layouts, &direct);
+	int result = check_direct(layer, type, methods, request->memory, &layouts, &direct);
 
-	if (!result && *has_buffers(layer, type) && (queue_for(layer, type)->adapted || !direct))
+	if (!result && has_buffers(layer, type) && (queue_for(layer, type)->adapted || !direct))
 		result = release_all(layer, type);
 	if (result)
 		return result;
@@ -275,7 +272,8 @@ static int request_some(struct layer *layer, struct v4l2_requestbuffers *request
 		*request = asked;
 		result = methods ? request_with(layer, methods, request) : result;
 	}
-	*has_buffers(layer, asked.type) |= result >= 0;
+	if (result >= 0)
+		set_has_buffers(layer->device, type_direction(asked.type), true);
 	return result;
 }
 
@@ -285,7 +283,7 @@ int request_buffers(struct layer *layer, uint32_t request, void *arg)
 	const uint32_t type = asked->type;
 	const uint32_t memory = asked->memory;
 
-	if (!concerns_us(layer, type, memory))
+	if (!is_served(layer, type, memory))
 		return forward(layer, request, arg);
 	if (!(served_methods(layer, type) & memory_method(memory)))
 		return lacks_dmabufs();
@@ -309,8 +307,9 @@ static int format_for_driver(struct layer *layer, const struct adapter *adapter,
 	if (!type_is_video(asked->type))
 		return 0;
 
-	const int result = current_layouts(layer->below, asked->type, false, &now, format);
+	const int result = layer_layouts(layer->below, asked->type, false, &now);
 
+	*format = now.real_format;
 	if (result || adapter->transfer.relation != RELATION_SAME)
 		return result;
 
@@ -383,10 +382,10 @@ static int create_some(struct layer *layer, struct v4l2_create_buffers *create)
 	bool direct = !adapter_for(self(layer), type);
 	int result = 0;
 
-	if (!*has_buffers(layer, type)) {
+	if (!has_buffers(layer, type)) {
 		struct layouts layouts;
 
-		result = look_at_format(layer, type, methods, create->memory, &layouts, &direct);
+		result = check_direct(layer, type, methods, create->memory, &layouts, &direct);
 		if (!result && !direct)
 			result = open_adapter(layer, &layouts,
 					      memory_terms(methods, create->memory));
@@ -394,7 +393,8 @@ static int create_some(struct layer *layer, struct v4l2_create_buffers *create)
 	if (!result)
 		result = direct ? forward(layer, VIDIOC_CREATE_BUFS, create)
 				: create_adapted(layer, &queue_for(layer, type)->adapter, create);
-	*has_buffers(layer, type) |= result >= 0;
+	if (result >= 0)
+		set_has_buffers(layer->device, type_direction(type), true);
 	return result;
 }
 
@@ -404,7 +404,7 @@ int create_buffers(struct layer *layer, uint32_t request, void *arg)
 	const struct v4l2_create_buffers asked = *create;
 	const uint32_t type = asked.format.type;
 
-	if (!concerns_us(layer, type, asked.memory))
+	if (!is_served(layer, type, asked.memory))
 		return forward(layer, request, arg);
 	if (!(served_methods(layer, type) & memory_method(asked.memory)))
 		return lacks_dmabufs();
@@ -419,7 +419,7 @@ int create_buffers(struct layer *layer, uint32_t request, void *arg)
 	extras->capabilities = shown_caps(layer, type, extras->capabilities);
 	if (asked.memory != V4L2_MEMORY_MMAP)
 		extras->flags = 0;
-	if (queue_for(layer, type)->adapted || !*has_buffers(layer, type))
+	if (queue_for(layer, type)->adapted || !has_buffers(layer, type))
 		extras->max_num_buffers = LESSER(extras->max_num_buffers, MAX_BUFFERS);
 	return result;
 }

@@ -89,7 +89,7 @@ static bool point(struct adapter *adapter, struct slot *slot, uint32_t plane)
 
 	if (!address)
 		return false;
-	slot->handed[plane] = (struct v4l2_plane){
+	slot->driver_plane[plane] = (struct v4l2_plane){
 		.m.userptr = (uintptr_t)address + part->shown_offset,
 		.length = (uint32_t)(whole ? room : length),
 	};
@@ -100,9 +100,10 @@ static bool point(struct adapter *adapter, struct slot *slot, uint32_t plane)
 static bool overlaps_pointed(const struct slot *slot, uint32_t plane)
 {
 	for (uint32_t i = 0; i < plane; i++)
-		if (slot->pointed[i] && slot->handed[i].m.userptr < slot->handed[plane].m.userptr &&
-		    slot->handed[i].m.userptr + slot->handed[i].length >
-			    slot->handed[plane].m.userptr)
+		if (slot->pointed[i] &&
+		    slot->driver_plane[i].m.userptr < slot->driver_plane[plane].m.userptr &&
+		    slot->driver_plane[i].m.userptr + slot->driver_plane[i].length >
+			    slot->driver_plane[plane].m.userptr)
 			return true;
 	return false;
 }
@@ -114,8 +115,9 @@ static int find_driver_memory(struct adapter *adapter, struct slot *slot, uint32
 
 		if (shown->given.data_offset && !passes_offset(adapter, slot))
 			return refuse(EINVAL, "a single-planar driver cannot take a data_offset");
-		slot->handed[plane] = (struct v4l2_plane){ .m.fd = own_number(&shown->store.dmabuf),
-							   .length = (uint32_t)shown->store.size };
+		slot->driver_plane[plane] =
+			(struct v4l2_plane){ .m.fd = own_number(&shown->store.dmabuf),
+					     .length = (uint32_t)shown->store.size };
 		return 0;
 	}
 	slot->pointed[plane] = slot->sharing == SHARE_POINTERS && point(adapter, slot, plane) &&
@@ -125,26 +127,27 @@ static int find_driver_memory(struct adapter *adapter, struct slot *slot, uint32
 		return 0;
 	if (adapter->route.copied || slot->sharing != SHARE_PAGES)
 		pool_map(&adapter->pool, slot->index, plane);
-	return pool_supply(&adapter->pool, slot->index, plane, &slot->handed[plane]);
+	return pool_supply(&adapter->pool, slot->index, plane, &slot->driver_plane[plane]);
 }
 
 /* Drivers expect a whole frame to count all of sizeimage, slack included. */
 static int describe_sent(const struct adapter *adapter, struct slot *slot, uint32_t plane)
 {
 	const struct layout *real = &adapter->transfer.layouts.real;
-	struct v4l2_plane *handed = &slot->handed[plane];
+	struct v4l2_plane *driver_plane = &slot->driver_plane[plane];
 
 	if (adapter->transfer.relation != RELATION_SAME) {
-		handed->bytesused = LESSER(real->plane_size[plane], handed->length);
+		driver_plane->bytesused = LESSER(real->plane_size[plane], driver_plane->length);
 		return 0;
 	}
 
 	const struct v4l2_plane *given = &slot->shown[plane].given;
 	size_t size = sent_size(given);
 
-	handed->data_offset = passes_offset(adapter, slot) ? given->data_offset : 0;
+	driver_plane->data_offset = passes_offset(adapter, slot) ? given->data_offset : 0;
 
-	const size_t room = handed->length - LESSER(handed->data_offset, handed->length);
+	const size_t room =
+		driver_plane->length - LESSER(driver_plane->data_offset, driver_plane->length);
 
 	if (real->format && size >= layout_payload(real, plane))
 		size = LESSER(real->plane_size[plane], room);
@@ -152,7 +155,7 @@ static int describe_sent(const struct adapter *adapter, struct slot *slot, uint3
 		return refuse(EINVAL, "the frame is larger than the driver's buffer");
 	/* Some codecs take zero as the end of the stream. */
 	if (real->format || given->bytesused)
-		handed->bytesused = (uint32_t)size + handed->data_offset;
+		driver_plane->bytesused = (uint32_t)size + driver_plane->data_offset;
 	return 0;
 }
 
@@ -174,7 +177,7 @@ static uint8_t *real_address(const struct adapter *adapter, struct slot *slot, u
 			     bool write)
 {
 	if (slot->pointed[plane])
-		return (uint8_t *)slot->handed[plane].m.userptr;
+		return (uint8_t *)slot->driver_plane[plane].m.userptr;
 
 	struct store *store = slot->sharing == SHARE_DESCRIPTORS ? &slot->shown[plane].store
 								 : real_store(adapter, slot, plane);
@@ -259,8 +262,8 @@ int frame_send(struct adapter *adapter, struct slot *slot)
 		for (uint32_t i = 0; i < adapter->pool.planes; i++)
 			real.size[i] = adapter->transfer.relation == RELATION_SAME
 					       ? LESSER(sent_size(&slot->shown[i].given),
-							slot->handed[i].length)
-					       : slot->handed[i].length;
+							slot->driver_plane[i].length)
+					       : slot->driver_plane[i].length;
 		sent = copy_unshared(adapter, slot, &real, NULL);
 	}
 	for (uint32_t i = 0; i < adapter->pool.planes; i++)
@@ -297,7 +300,8 @@ bool frame_receive(struct adapter *adapter, struct slot *slot, const struct buff
 	struct image real = { 0 };
 
 	for (uint32_t i = 0; i < adapter->pool.planes; i++) {
-		if (!plane_payload(&described->planes[i], slot->handed[i].length, &real.size[i]))
+		if (!plane_payload(&described->planes[i], slot->driver_plane[i].length,
+				   &real.size[i]))
 			return false;
 		real.size[i] = transfer_real_size(&adapter->transfer, i, real.size[i]);
 	}
@@ -317,7 +321,7 @@ bool frame_receive(struct adapter *adapter, struct slot *slot, const struct buff
 
 void frame_returned(struct adapter *adapter, struct slot *slot)
 {
-	slot->held = false;
+	slot->in_driver = false;
 	for (uint32_t i = 0; i < adapter_shown(adapter)->planes; i++)
 		store_end(&slot->shown[i].store);
 	/* A program that maps a dma-buf without knowing it cannot bracket its own access. */

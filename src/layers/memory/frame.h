@@ -2,7 +2,7 @@
 #ifndef SHIM_LAYERS_MEMORY_FRAME_H
 #define SHIM_LAYERS_MEMORY_FRAME_H
 
-#include "layers/memory/adapter.h"
+#include "layers/memory/slot.h"
 
 /* Checks the program's memory, and decides what the driver gets. */
 int frame_take(struct adapter *adapter, struct slot *slot, const struct buffer *given);

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "layers/formats/formats.h"
 #include "layers/memory/allocation.h"
 #include "layers/memory/pages.h"
 #include "os/dmabuf.h"
@@ -46,7 +45,7 @@ static bool would_map_whole_buffers(struct layer *layer, uint32_t type)
 	struct layouts layouts;
 	struct route route;
 
-	return current_layouts(layer->below, type, false, &layouts, NULL) ||
+	return layer_layouts(layer->below, type, false, &layouts) ||
 	       !route_choose(&route, &layouts, &terms) || maps_whole_buffers(&route, &layouts);
 }
 
@@ -108,7 +107,7 @@ static bool stop_sharing(struct adapter *adapter)
 		if (!slot || slot->sharing == SHARE_NOTHING)
 			continue;
 		if (adapter->route.program_memory == V4L2_MEMORY_MMAP ? pages_unshare(adapter, slot)
-								      : slot->held)
+								      : slot->in_driver)
 			return false;
 		slot->sharing = SHARE_NOTHING;
 	}
@@ -121,7 +120,7 @@ static int follow_format(struct layer *layer, struct adapter *adapter)
 {
 	const struct layouts *old = &adapter->transfer.layouts;
 	struct layouts now;
-	const int result = current_layouts(layer->below, adapter->pool.type, false, &now, NULL);
+	const int result = layer_layouts(layer->below, adapter->pool.type, false, &now);
 
 	if (result)
 		return result == -EINVAL ? 0 : result;
@@ -191,7 +190,6 @@ static void memory_destroy(struct layer *layer)
 }
 
 static const struct layer_ops memory_ops = {
-	.name = "memory",
 	.handlers =
 		(const struct ioctl_handler[]){
 			{ VIDIOC_QBUF, exchange_buffer },

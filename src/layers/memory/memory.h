@@ -8,7 +8,7 @@
 #ifndef SHIM_LAYERS_MEMORY_H
 #define SHIM_LAYERS_MEMORY_H
 
-#include "layers/memory/route.h"
+#include "stack/device.h"
 
 struct memory_options {
 	unsigned methods[DIRECTIONS]; /* the streaming methods beneath */
@@ -19,8 +19,5 @@ struct memory_options {
 
 /* Returns 0 or -ENOMEM. */
 int memory_push(struct device *device, const struct memory_options *options);
-
-/* What the layer has to work with when it chooses a route for a program's memory type. */
-struct route_terms memory_terms(unsigned methods, uint32_t memory);
 
 #endif

@@ -14,7 +14,7 @@ size_t pages_offset_range(void)
 }
 
 /* How many bytes of the driver's pages show through for a part. */
-static size_t window_size(const struct adapter *adapter, const struct slot *slot, uint32_t part)
+static size_t shared_size(const struct adapter *adapter, const struct slot *slot, uint32_t part)
 {
 	const struct route *route = &adapter->route;
 
@@ -32,7 +32,7 @@ static int sole_real_plane(const struct adapter *adapter, const struct slot *slo
 		const struct part *part = &adapter->route.parts[i];
 
 		if (part->shown_plane == plane && !part->shown_offset && !part->real_offset &&
-		    window_size(adapter, slot, i) >= slot->shown[plane].given.length)
+		    shared_size(adapter, slot, i) >= slot->shown[plane].given.length)
 			return (int)part->real_plane;
 	}
 	return -1;
@@ -85,20 +85,20 @@ bool pages_are_mapped(const struct adapter *adapter, const struct slot *slot)
 	return false;
 }
 
-static int lay_windows(const struct adapter *adapter, const struct slot *slot, uint32_t plane,
-		       const struct map_request *map)
+static int map_shared_parts(const struct adapter *adapter, const struct slot *slot, uint32_t plane,
+			    const struct map_request *map)
 {
 	const size_t length = page_ceil(map->length);
 	int result = 0;
 
 	for (uint32_t i = 0; !result && i < adapter->route.part_count; i++) {
 		const struct part *part = &adapter->route.parts[i];
-		const size_t size = window_size(adapter, slot, i);
+		const size_t size = shared_size(adapter, slot, i);
 
 		if (part->shown_plane != plane || !size || part->shown_offset >= length)
 			continue;
 
-		struct map_request window = {
+		struct map_request overlay = {
 			.address = (uint8_t *)map->address + part->shown_offset,
 			.length = LESSER(size, length - part->shown_offset),
 			.protection = map->protection,
@@ -106,7 +106,7 @@ static int lay_windows(const struct adapter *adapter, const struct slot *slot, u
 			.offset = part->real_offset,
 		};
 
-		result = store_map(real_store(adapter, slot, part->real_plane), &window);
+		result = store_map(real_store(adapter, slot, part->real_plane), &overlay);
 	}
 	return result;
 }
@@ -126,7 +126,7 @@ static int map_plane(const struct adapter *adapter, const struct slot *slot, uin
 	if (result)
 		return result;
 	if (sole < 0)
-		result = lay_windows(adapter, slot, plane, &base);
+		result = map_shared_parts(adapter, slot, plane, &base);
 	if (result)
 		next_munmap(base.address, base.length);
 	else
@@ -167,7 +167,7 @@ int pages_map(struct adapter *adapter, struct map_request *map)
 	return map_plane(adapter, slot, plane, map);
 }
 
-static void follow_with_mappings(const struct slot_plane *shown)
+static void remap_for_program(const struct slot_plane *shown)
 {
 	struct mapping mapping;
 
@@ -186,7 +186,7 @@ static void follow_with_mappings(const struct slot_plane *shown)
 
 /* Fills a new store with what the program now sees in the plane. */
 static int copy_plane(struct adapter *adapter, const struct slot *slot, uint32_t plane,
-		      bool as_dmabuf, struct store *home)
+		      bool as_dmabuf, struct store *store)
 {
 	const size_t length = slot->shown[plane].given.length;
 	struct map_request view = {
@@ -194,43 +194,43 @@ static int copy_plane(struct adapter *adapter, const struct slot *slot, uint32_t
 		.protection = PROT_READ | (adapter_is_output(adapter) ? PROT_WRITE : 0),
 		.flags = MAP_SHARED,
 	};
-	int result = as_dmabuf ? store_in_new_dmabuf(home, length)
-			       : store_in_arena(home, &adapter->pool.arena, length);
+	int result = as_dmabuf ? store_in_new_dmabuf(store, length)
+			       : store_in_arena(store, &adapter->pool.arena, length);
 
 	if (!result)
-		result = store_address(home, true) ? map_plane(adapter, slot, plane, &view)
-						   : -ENOMEM;
+		result = store_address(store, true) ? map_plane(adapter, slot, plane, &view)
+						    : -ENOMEM;
 	if (result)
 		return result;
-	store_begin(home);
-	memcpy(home->address, view.address, length);
-	store_end(home);
+	store_begin(store);
+	memcpy(store->address, view.address, length);
+	store_end(store);
 	next_munmap(view.address, length);
 	return 0;
 }
 
-static int move_house(struct adapter *adapter, struct slot *slot, bool as_dmabuf)
+static int migrate(struct adapter *adapter, struct slot *slot, bool as_dmabuf)
 {
 	const uint32_t planes = adapter_shown(adapter)->planes;
-	struct store homes[VIDEO_MAX_PLANES] = { 0 };
+	struct store stores[VIDEO_MAX_PLANES] = { 0 };
 	int result = 0;
 
 	if (slot->exported)
 		return refuse(EINVAL, "part of the buffer has been exported, so it cannot move");
-	if (slot->held && slot->sharing == SHARE_POINTERS)
+	if (slot->in_driver && slot->sharing == SHARE_POINTERS)
 		return refuse(EBUSY, "the buffer cannot move while the driver has it");
 	for (uint32_t i = 0; !result && i < planes; i++)
-		result = copy_plane(adapter, slot, i, as_dmabuf, &homes[i]);
+		result = copy_plane(adapter, slot, i, as_dmabuf, &stores[i]);
 	for (uint32_t i = 0; i < planes; i++) {
 		if (!result) {
 			/* The driver has pinned these pages, and knows them by address. */
 			if (slot->sharing == SHARE_POINTERS &&
 			    real_store(adapter, slot, i)->kind == STORE_NONE)
 				store_replace(real_store(adapter, slot, i), &slot->shown[i].store);
-			store_replace(&slot->shown[i].store, &homes[i]);
-			follow_with_mappings(&slot->shown[i]);
+			store_replace(&slot->shown[i].store, &stores[i]);
+			remap_for_program(&slot->shown[i]);
 		}
-		store_release(&homes[i]);
+		store_release(&stores[i]);
 	}
 	if (!result)
 		slot->sharing = SHARE_NOTHING;
@@ -239,26 +239,26 @@ static int move_house(struct adapter *adapter, struct slot *slot, bool as_dmabuf
 
 int pages_unshare(struct adapter *adapter, struct slot *slot)
 {
-	return move_house(adapter, slot, false);
+	return migrate(adapter, slot, false);
 }
 
-/* A dma-buf is one piece of memory, which a patchwork of pages is not. */
-static bool is_patchwork(const struct adapter *adapter, const struct slot *slot)
+/* A dma-buf is one piece of memory, which pages from two sources are not. */
+static bool is_composite(const struct adapter *adapter, const struct slot *slot)
 {
-	bool any_window = false;
+	bool any_shared = false;
 	bool all_whole = true;
 
 	for (uint32_t i = 0; i < adapter->route.part_count; i++)
-		any_window |= window_size(adapter, slot, i) > 0;
+		any_shared |= shared_size(adapter, slot, i) > 0;
 	for (uint32_t i = 0; i < adapter_shown(adapter)->planes; i++)
 		all_whole &= sole_real_plane(adapter, slot, i) >= 0;
-	return any_window && !all_whole;
+	return any_shared && !all_whole;
 }
 
 static int export_in_place(struct adapter *adapter, struct slot *slot,
 			   const struct v4l2_exportbuffer *export)
 {
-	if (is_patchwork(adapter, slot))
+	if (is_composite(adapter, slot))
 		return -ENOTTY;
 
 	const int sole = sole_real_plane(adapter, slot, export->plane);
@@ -290,7 +290,7 @@ int pages_export(struct adapter *adapter, struct v4l2_exportbuffer *export)
 	int fd = export_in_place(adapter, slot, export);
 
 	if (fd == -ENOTTY && dmabuf_available()) {
-		fd = move_house(adapter, slot, true);
+		fd = migrate(adapter, slot, true);
 		if (!fd)
 			fd = export_in_place(adapter, slot, export);
 	}

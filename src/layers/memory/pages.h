@@ -5,7 +5,7 @@
 #ifndef SHIM_LAYERS_MEMORY_PAGES_H
 #define SHIM_LAYERS_MEMORY_PAGES_H
 
-#include "layers/memory/adapter.h"
+#include "layers/memory/slot.h"
 
 /* How many bytes of mmap offsets one adapter uses. */
 size_t pages_offset_range(void);

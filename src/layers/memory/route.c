@@ -1,5 +1,6 @@
 #include "layers/memory/route.h"
 
+#include "os/dmabuf.h"
 #include "v4l2/offer.h"
 
 const struct part *route_first_part(const struct route *route, uint32_t real_plane)
@@ -75,8 +76,8 @@ static enum sharing best_sharing(const struct route *route, const struct layouts
 	return SHARE_NOTHING;
 }
 
-static void draw_up(struct route *route, const struct layouts *layouts,
-		    const struct route_terms *terms, uint32_t driver_memory)
+static void plan_route(struct route *route, const struct layouts *layouts,
+		       const struct route_terms *terms, uint32_t driver_memory)
 {
 	*route = (struct route){ .program_memory = terms->program_memory,
 				 .driver_memory = driver_memory };
@@ -109,6 +110,16 @@ static bool is_better(const struct route *a, const struct route *b)
 	return !a->copied && a->driver_memory == a->program_memory;
 }
 
+struct route_terms memory_terms(unsigned methods, uint32_t memory)
+{
+	return (struct route_terms){
+		.program_memory = memory,
+		.driver_methods = methods,
+		.can_allocate_dmabufs =
+			(methods & METHOD_DMABUF) && !(methods & METHOD_MMAP) && dmabuf_available(),
+	};
+}
+
 /* Among equals the program's own method wins, and then the driver's own memory. */
 bool route_choose(struct route *route, const struct layouts *layouts,
 		  const struct route_terms *terms)
@@ -120,7 +131,7 @@ bool route_choose(struct route *route, const struct layouts *layouts,
 	for (size_t i = 0; i < COUNT_OF(memories); i++) {
 		struct route candidate;
 
-		draw_up(&candidate, layouts, terms, memories[i]);
+		plan_route(&candidate, layouts, terms, memories[i]);
 		if (is_possible(&candidate, terms) && (!found || is_better(&candidate, route))) {
 			*route = candidate;
 			found = true;

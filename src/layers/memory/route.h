@@ -28,6 +28,8 @@ struct route_terms {
 	bool aligned_pointers_only;
 };
 
+struct route_terms memory_terms(unsigned methods, uint32_t memory);
+
 /* The route that copies least. False if there is none. */
 bool route_choose(struct route *route, const struct layouts *layouts,
 		  const struct route_terms *terms);

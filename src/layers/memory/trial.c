@@ -6,8 +6,8 @@
 #include "os/next.h"
 
 /* Each plane starts a page of its own, as far into it as it would in use. Returns the size. */
-static size_t lay_out(const struct route *route, const struct layout *real, uintptr_t base,
-		      struct buffer *buffer)
+static size_t place_planes(const struct route *route, const struct layout *real, uintptr_t base,
+			   struct buffer *buffer)
 {
 	size_t size = 0;
 
@@ -25,13 +25,13 @@ static bool accepts_buffer(struct layer *driver, const struct route *route,
 			   const struct layout *real)
 {
 	struct buffer buffer = buffer_named(real->type, V4L2_MEMORY_USERPTR, 0);
-	const size_t size = lay_out(route, real, 0, &buffer);
+	const size_t size = place_planes(route, real, 0, &buffer);
 	void *memory =
 		next_mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 
 	if (memory == MAP_FAILED)
 		return false;
-	lay_out(route, real, (uintptr_t)memory, &buffer);
+	place_planes(route, real, (uintptr_t)memory, &buffer);
 	buffer.plane_count = real->planes;
 	buffer.head.field = layout_first_field(real);
 

@@ -223,7 +223,6 @@ static int translate_buffer(struct layer *layer, uint32_t request, void *arg)
 }
 
 static const struct layer_ops planes_ops = {
-	.name = "planes",
 	.handlers =
 		(const struct ioctl_handler[]){
 			{ VIDIOC_QBUF, translate_buffer },

@@ -108,7 +108,7 @@ void fileio_forget(struct fileio *fileio)
 
 bool fileio_ready(const struct fileio *fileio)
 {
-	return fileio->holding || (is_output(fileio) && fileio->unused < fileio->count);
+	return fileio->has_current || (is_output(fileio) && fileio->unused < fileio->count);
 }
 
 static int dequeue(struct fileio *fileio, struct buffer *buffer)
@@ -131,7 +131,7 @@ static size_t plane_bytes(const struct fileio *fileio, uint32_t plane)
 }
 
 /* Makes a buffer the current frame. False if there is nothing to be had from it. */
-static bool hold(struct fileio *fileio, const struct buffer *buffer)
+static bool set_current(struct fileio *fileio, const struct buffer *buffer)
 {
 	struct pool *pool = &fileio->pool;
 	const uint32_t index = buffer->head.index;
@@ -155,7 +155,7 @@ static bool hold(struct fileio *fileio, const struct buffer *buffer)
 	fileio->is_converted = false;
 	for (uint32_t i = 0; i < shown(fileio)->planes; i++)
 		fileio->size += plane_bytes(fileio, i);
-	fileio->holding = true;
+	fileio->has_current = true;
 	return true;
 }
 
@@ -200,12 +200,12 @@ static int copy_converted(struct fileio *fileio, uint8_t *data, size_t size)
 }
 
 /* A buffer that the driver will not take back is tried again by the next call. */
-static int let_go(struct fileio *fileio)
+static int requeue(struct fileio *fileio)
 {
 	const int result = enqueue(fileio, fileio->index);
 
 	fileio->position = fileio->size;
-	fileio->holding = result < 0;
+	fileio->has_current = result < 0;
 	return result;
 }
 
@@ -214,15 +214,15 @@ static int next_frame(struct fileio *fileio)
 {
 	int result = 0;
 
-	if (fileio->holding && fileio->position == fileio->size)
-		result = let_go(fileio);
-	for (unsigned skipped = 0; !result && !fileio->holding; skipped++) {
+	if (fileio->has_current && fileio->position == fileio->size)
+		result = requeue(fileio);
+	for (unsigned skipped = 0; !result && !fileio->has_current; skipped++) {
 		struct buffer buffer;
 
 		if (skipped == MAX_BUFFERS)
 			return refuse(EIO, "the driver delivers no usable frame");
 		result = dequeue(fileio, &buffer);
-		if (!result && (fileio->holding || !hold(fileio, &buffer)))
+		if (!result && (fileio->has_current || !set_current(fileio, &buffer)))
 			result = enqueue(fileio, buffer.head.index);
 	}
 	return result;
@@ -247,7 +247,7 @@ static ssize_t read_some(struct fileio *fileio, void *data, size_t wanted)
 		return result;
 	fileio->position += size;
 	if (result || fileio->position == fileio->size)
-		let_go(fileio);
+		requeue(fileio);
 	return result ? result : (ssize_t)size;
 }
 
@@ -272,28 +272,31 @@ static int next_empty_buffer(struct fileio *fileio)
 	} else {
 		const int result = dequeue(fileio, &buffer);
 
-		if (result || fileio->holding)
+		if (result || fileio->has_current)
 			return result;
 	}
 	for (uint32_t i = 0; i < real->planes; i++)
 		buffer.planes[i] =
 			(struct v4l2_plane){ .bytesused = (uint32_t)transfer_real_size(
 						     &fileio->transfer, i, real->plane_size[i]) };
-	return hold(fileio, &buffer) ? 0 : refuse(ENOMEM, "the driver's buffer cannot be written");
+	return set_current(fileio, &buffer)
+		       ? 0
+		       : refuse(ENOMEM, "the driver's buffer cannot be written");
 }
 
 static int send_frame(struct fileio *fileio)
 {
-	const int result = let_go(fileio);
+	const int result = requeue(fileio);
 
 	return result || fileio->streaming ? result : switch_stream(fileio, VIDIOC_STREAMON);
 }
 
 ssize_t fileio_write(struct fileio *fileio, const void *data, size_t wanted)
 {
-	int result = fileio->holding && fileio->position == fileio->size ? send_frame(fileio) : 0;
+	int result =
+		fileio->has_current && fileio->position == fileio->size ? send_frame(fileio) : 0;
 
-	if (!result && !fileio->holding)
+	if (!result && !fileio->has_current)
 		result = next_empty_buffer(fileio);
 	if (result)
 		return result;

@@ -19,7 +19,7 @@ struct fileio {
 	uint32_t frames;
 
 	/* The frame that the program is part of the way through. */
-	bool holding;
+	bool has_current;
 	uint32_t index;
 	struct image real;
 	size_t size;

@@ -1,6 +1,5 @@
 #include "layers/read_over_streaming/read_over_streaming.h"
 
-#include "layers/formats/formats.h"
 #include "layers/read_over_streaming/fileio.h"
 #include "v4l2/buffer.h"
 
@@ -8,10 +7,8 @@ struct readwrite_layer {
 	struct layer layer;
 	struct readwrite_options options;
 	struct fileio fileio;
-	bool has_buffers; /* the program streams */
-	bool has_streamed;
 	bool native;	/* the driver's own read() or write() has been found to serve */
-	bool tentative; /* only poll() has asked for the stream, so it gives way to anything */
+	bool tentative; /* only poll() has asked for the stream, so it stops for any other use */
 };
 
 static struct readwrite_layer *self(struct layer *layer)
@@ -19,7 +16,7 @@ static struct readwrite_layer *self(struct layer *layer)
 	return (struct readwrite_layer *)layer;
 }
 
-static void give_way(struct readwrite_layer *readwrite)
+static void stop_if_tentative(struct readwrite_layer *readwrite)
 {
 	if (readwrite->fileio.running && readwrite->tentative)
 		fileio_stop(&readwrite->fileio);
@@ -47,7 +44,7 @@ static int start_fileio(struct readwrite_layer *readwrite, unsigned methods,
 }
 
 /* Leaves either `native` set or the file I/O running, or returns a negative errno. */
-static int get_going(struct readwrite_layer *readwrite, enum direction direction)
+static int ensure_started(struct readwrite_layer *readwrite, enum direction direction)
 {
 	struct layer *below = readwrite->layer.below;
 	const unsigned methods = readwrite->options.methods[direction];
@@ -55,7 +52,7 @@ static int get_going(struct readwrite_layer *readwrite, enum direction direction
 
 	if (!readwrite->options.type[direction])
 		return refuse(EINVAL, "the device has no queue in this direction");
-	if (readwrite->has_buffers)
+	if (below->device->has_buffers[CAPTURE] || below->device->has_buffers[OUTPUT])
 		return refuse(EBUSY, "the queue has buffers for streaming");
 	if (readwrite->fileio.running)
 		return type_direction(readwrite->fileio.pool.type) == direction
@@ -64,8 +61,7 @@ static int get_going(struct readwrite_layer *readwrite, enum direction direction
 	if (readwrite->native)
 		return 0;
 
-	const int result =
-		current_layouts(below, readwrite->options.type[direction], true, &layouts, NULL);
+	const int result = layer_layouts(below, readwrite->options.type[direction], true, &layouts);
 
 	readwrite->native = (methods & METHOD_READWRITE) &&
 			    (result || (layouts_relation(&layouts) == RELATION_SAME &&
@@ -79,7 +75,7 @@ static int get_going(struct readwrite_layer *readwrite, enum direction direction
 
 static int begin_transfer(struct layer *layer, enum direction direction, const void *data)
 {
-	const int result = data ? get_going(self(layer), direction) : -EINVAL;
+	const int result = data ? ensure_started(self(layer), direction) : -EINVAL;
 
 	if (!result)
 		self(layer)->tentative = false;
@@ -134,8 +130,8 @@ static void readwrite_poll(struct layer *layer, struct readiness *readiness)
 
 		if (!events || !readwrite->options.type[direction])
 			continue;
-		if (!fileio->running && !readwrite->has_streamed &&
-		    !layer->device->lock.format_busy && !get_going(readwrite, direction))
+		if (!fileio->running && !layer->device->has_had_buffers &&
+		    !layer->device->lock.format_busy && !ensure_started(readwrite, direction))
 			readwrite->tentative = fileio->running;
 		if (fileio->running && type_direction(fileio->pool.type) == direction &&
 		    fileio_ready(fileio)) {
@@ -157,35 +153,10 @@ static int queue_ioctl(struct layer *layer, uint32_t request, void *arg)
 {
 	if (only_asks(request, arg))
 		return forward(layer, request, arg);
-	give_way(self(layer));
+	stop_if_tentative(self(layer));
 	if (self(layer)->fileio.running)
 		return refuse(EBUSY, "read() or write() is using the queue");
 	return forward(layer, request, arg);
-}
-
-static void note_buffers(struct readwrite_layer *readwrite, bool has_buffers)
-{
-	readwrite->has_buffers = has_buffers;
-	readwrite->has_streamed |= has_buffers;
-	device_changed(readwrite->layer.device);
-}
-
-static int request_buffers(struct layer *layer, uint32_t request, void *arg)
-{
-	const int result = queue_ioctl(layer, request, arg);
-
-	if (result >= 0)
-		note_buffers(self(layer), ((const struct v4l2_requestbuffers *)arg)->count);
-	return result;
-}
-
-static int create_buffers(struct layer *layer, uint32_t request, void *arg)
-{
-	const int result = queue_ioctl(layer, request, arg);
-
-	if (result >= 0 && !only_asks(request, arg))
-		note_buffers(self(layer), true);
-	return result;
 }
 
 /* On a VBI node the format also chooses between the raw and the sliced queue. */
@@ -209,7 +180,7 @@ static int other_ioctl(struct layer *layer, uint32_t request, void *arg)
 
 	if (result != -EBUSY || !self(layer)->tentative)
 		return result;
-	give_way(self(layer));
+	stop_if_tentative(self(layer));
 	return forward(layer, request, arg);
 }
 
@@ -246,7 +217,6 @@ static void readwrite_destroy(struct layer *layer)
 }
 
 static const struct layer_ops readwrite_ops = {
-	.name = "readwrite",
 	.handlers =
 		(const struct ioctl_handler[]){
 			{ VIDIOC_QBUF, queue_ioctl },
@@ -257,8 +227,8 @@ static const struct layer_ops readwrite_ops = {
 			{ VIDIOC_STREAMON, queue_ioctl },
 			{ VIDIOC_STREAMOFF, queue_ioctl },
 			{ IOCTL_REMOVE_BUFS, queue_ioctl },
-			{ VIDIOC_REQBUFS, request_buffers },
-			{ VIDIOC_CREATE_BUFS, create_buffers },
+			{ VIDIOC_REQBUFS, queue_ioctl },
+			{ VIDIOC_CREATE_BUFS, queue_ioctl },
 			{ VIDIOC_S_FMT, set_format },
 			{ VIDIOC_QUERYCAP, querycap },
 			{ VIDIOC_G_PARM, parameters },

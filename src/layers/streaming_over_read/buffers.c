@@ -105,7 +105,6 @@ static int add_buffers(struct layer *layer, const struct layout *layout, uint32_
 		for (uint32_t undone = 0; result && undone < added; undone++)
 			queue_remove(queue, *first + undone);
 	}
-	self(layer)->has_streamed |= !result;
 	release_if_empty(layer);
 	return result;
 }

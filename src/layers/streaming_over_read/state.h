@@ -12,8 +12,7 @@ struct stream_layer {
 	struct handle handle;
 	uint32_t read_type;
 	uint64_t bytes_read; /* by the program itself, since a frame is known to have ended */
-	bool has_streamed;
-	bool program_reads; /* or writes, so the driver is running on its file */
+	bool program_reads;  /* or writes, so the driver is running on its file */
 };
 
 static inline struct stream_layer *self(struct layer *layer)

@@ -41,7 +41,8 @@ static void stream_poll(struct layer *layer, struct readiness *readiness)
 	struct stream_layer *stream = self(layer);
 	const bool about_frames = readiness->asked & (frame_events(CAPTURE) | frame_events(OUTPUT));
 
-	if (!stream_queue_is_in_use(layer) && (stream->program_reads || !stream->has_streamed)) {
+	if (!stream_queue_is_in_use(layer) &&
+	    (stream->program_reads || !layer->device->has_had_buffers)) {
 		stream->transport.program_polled |= about_frames;
 		return;
 	}
@@ -90,7 +91,6 @@ static void stream_destroy(struct layer *layer)
 }
 
 static const struct layer_ops stream_ops = {
-	.name = "stream",
 	.handlers =
 		(const struct ioctl_handler[]){
 			{ VIDIOC_QBUF, stream_exchange_buffer },

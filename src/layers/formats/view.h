@@ -1,6 +1,6 @@
 /* Turns a format that the program asks for into the driver's, and the driver's answer back. */
-#ifndef SHIM_LAYERS_FORMATS_MAPPING_H
-#define SHIM_LAYERS_FORMATS_MAPPING_H
+#ifndef SHIM_LAYERS_FORMATS_VIEW_H
+#define SHIM_LAYERS_FORMATS_VIEW_H
 
 #include "layers/formats/state.h"
 
@@ -15,7 +15,7 @@ struct view view_choose(const struct v4l2_format *asked, bool converted,
  * Rewrites the driver's format as the program sees it: through `view` if that still applies, and
  * otherwise in the plainest way. False if it cannot be shown.
  */
-bool view_apply(const struct view *view, const struct formats_layer *convert,
+bool view_apply(const struct view *view, const struct formats_layer *formats,
 		struct v4l2_format *format);
 
 #endif

@@ -1,4 +1,4 @@
-#include "layers/formats/mapping.h"
+#include "layers/formats/view.h"
 
 #include <string.h>
 
@@ -80,11 +80,11 @@ static bool can_convert(const struct layout *real, uint32_t target)
 
 /* The format to show, or NULL to leave an opaque one as it is. */
 static const struct pixel_format *shown_format(const struct layout *real, uint32_t wanted,
-					       const struct formats_layer *convert)
+					       const struct formats_layer *formats)
 {
-	const struct formats_options *options = &convert->options;
+	const struct formats_options *options = &formats->options;
 	const struct pixel_format *format = format_find(wanted);
-	const bool joins = joins_planes(convert) || options->offers_joined;
+	const bool joins = joins_planes(formats) || options->offers_joined;
 
 	if (format && format != real->format) {
 		const bool twin = real->format && real->format->twin == wanted;
@@ -94,7 +94,7 @@ static const struct pixel_format *shown_format(const struct layout *real, uint32
 		if (!twin && options->convert && can_convert(real, wanted))
 			return format;
 	}
-	if (joins_planes(convert) && real->format && real->planes > 1)
+	if (joins_planes(formats) && real->format && real->planes > 1)
 		return format_find(real->format->twin);
 	return real->format;
 }
@@ -121,11 +121,11 @@ static bool join_unsized(struct v4l2_format *format)
 }
 
 /* A codec's programs respect bytesperline, and so do those that know formats of several planes. */
-static bool needs_tight_rows(const struct formats_layer *convert, const struct pixel_format *format)
+static bool needs_tight_rows(const struct formats_layer *formats, const struct pixel_format *format)
 {
-	return format->planes == 1 && !convert->options.memory_to_memory &&
-	       (joins_planes(convert) ||
-		has_quirk(convert->layer.device->quirks, QUIRK_IGNORES_STRIDE));
+	return format->planes == 1 && !formats->options.memory_to_memory &&
+	       (joins_planes(formats) ||
+		has_quirk(formats->layer.device->quirks, QUIRK_IGNORES_STRIDE));
 }
 
 static bool misstates_stride(const struct v4l2_format *format, const struct layout *real)
@@ -143,27 +143,27 @@ static void leave_out_offsets(struct v4l2_format *format, const struct layout *r
 			format->fmt.pix_mp.plane_fmt[i].sizeimage = layout_payload(real, i);
 }
 
-bool view_apply(const struct view *view, const struct formats_layer *convert,
+bool view_apply(const struct view *view, const struct formats_layer *formats,
 		struct v4l2_format *format)
 {
 	struct layout real;
 	const bool sane = layout_from_format(&real, format);
 	const bool applies = view->real_fourcc == real.fourcc;
 	const struct pixel_format *shown_as =
-		sane ? shown_format(&real, applies ? view->shown_fourcc : 0, convert) : NULL;
+		sane ? shown_format(&real, applies ? view->shown_fourcc : 0, formats) : NULL;
 
 	if (!shown_as)
-		return !joins_planes(convert) || real.planes <= 1 || join_unsized(format);
+		return !joins_planes(formats) || real.planes <= 1 || join_unsized(format);
 
-	const bool tight = needs_tight_rows(convert, shown_as);
+	const bool tight = needs_tight_rows(formats, shown_as);
 	const bool converted =
 		!real.format || (shown_as != real.format && shown_as->twin != real.format->fourcc);
 	const uint32_t asked = applies && view->width == real.width ? view->shown_stride : 0;
 	struct layout shown = real;
 
 	if (shown_as == real.format && !tight && !misstates_stride(format, &real)) {
-		if (has_quirk(convert->layer.device->quirks, QUIRK_SIZE_EXCLUDES_OFFSET) &&
-		    !convert->options.memory_to_memory)
+		if (has_quirk(formats->layer.device->quirks, QUIRK_SIZE_EXCLUDES_OFFSET) &&
+		    !formats->options.memory_to_memory)
 			leave_out_offsets(format, &real);
 		return true;
 	}

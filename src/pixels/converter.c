@@ -46,8 +46,8 @@ static bool set_up(struct converter *converter)
 	if (!converter->pipeline)
 		return false;
 	if (converter->source)
-		return pipeline_aim(converter->pipeline, converter->source->shape,
-				    converter->target->shape);
+		return pipeline_set_shapes(converter->pipeline, converter->source->shape,
+					   converter->target->shape);
 	converter->jpeg = decoder_load();
 	converter->decoder = converter->jpeg->create(from->width, from->height);
 	return converter->decoder != NULL;
@@ -96,7 +96,7 @@ void converter_destroy(struct converter *converter)
 }
 
 /* The rows of 4:2:0 chroma alternate between the fields too, if there is one for each. */
-static bool goes_by_field(const struct converter *converter)
+static bool converts_by_field(const struct converter *converter)
 {
 	const uint32_t field = converter->from.field;
 
@@ -107,35 +107,37 @@ static bool goes_by_field(const struct converter *converter)
 	       converter->from.height >= 4;
 }
 
-static void run_raw(struct converter *converter, const struct image *from, const struct view *out)
+static void run_raw(struct converter *converter, const struct image *from,
+		    const struct surface *out)
 {
-	const struct view in = view_of_image(from, &converter->from, converter->source);
+	const struct surface in = surface_of_image(from, &converter->from, converter->source);
 
-	if (!goes_by_field(converter)) {
+	if (!converts_by_field(converter)) {
 		pipeline_run(converter->pipeline, &in, out);
 		return;
 	}
 	for (int parity = 0; parity < 2; parity++) {
-		const struct view field_in = view_field(&in, parity);
-		const struct view field_out = view_field(out, parity);
+		const struct surface field_in = surface_field(&in, parity);
+		const struct surface field_out = surface_field(out, parity);
 
 		pipeline_run(converter->pipeline, &field_in, &field_out);
 	}
 }
 
-static bool run_jpeg(struct converter *converter, const struct image *from, const struct view *out)
+static bool run_jpeg(struct converter *converter, const struct image *from,
+		     const struct surface *out)
 {
-	struct view in;
+	struct surface in;
 
 	if (!converter->jpeg->start(converter->decoder, from->plane[0], from->size[0]))
 		return false;
 	for (int top = 0; top < out->height; top += in.height) {
-		struct view strip;
+		struct surface strip;
 
 		if (!converter->jpeg->read(converter->decoder, &in) ||
-		    !pipeline_aim(converter->pipeline, in.shape, out->shape))
+		    !pipeline_set_shapes(converter->pipeline, in.shape, out->shape))
 			return false;
-		strip = view_strip(out, top, in.height);
+		strip = surface_strip(out, top, in.height);
 		pipeline_run(converter->pipeline, &in, &strip);
 	}
 	return converter->jpeg->finish(converter->decoder);
@@ -143,7 +145,7 @@ static bool run_jpeg(struct converter *converter, const struct image *from, cons
 
 bool converter_run(struct converter *converter, const struct image *from, const struct image *to)
 {
-	const struct view out = view_of_image(to, &converter->to, converter->target);
+	const struct surface out = surface_of_image(to, &converter->to, converter->target);
 
 	if (converter->decoder)
 		return run_jpeg(converter, from, &out);

@@ -60,7 +60,7 @@ struct decoder {
 	struct jpeg_decompress_struct jpeg;
 	struct jpeg_error_mgr errors;
 	struct jpeg_memory_mgr heap; /* libjpeg's own allocators */
-	jmp_buf escape;
+	jmp_buf on_error;
 	struct huffman_tables standard;
 	struct huffman_tables current;
 	const uint8_t *frame;
@@ -82,11 +82,11 @@ static struct libjpeg {
 #define SYMBOL(name) { "jpeg_" #name, offsetof(struct libjpeg, name), true },
 static const struct import imports[] = { LIBJPEG_FUNCTIONS(SYMBOL) };
 
-static _Noreturn void give_up(j_common_ptr common)
+static _Noreturn void error_exit(j_common_ptr common)
 {
 	struct decoder *decoder = common->client_data;
 
-	longjmp(decoder->escape, 1);
+	longjmp(decoder->on_error, 1);
 }
 
 /* The start of the run of equal bytes that ends at `end`. */
@@ -106,7 +106,7 @@ static bool may_skip(const struct decoder *decoder, const uint8_t *end, ptrdiff_
 }
 
 /* libjpeg only warns of corrupt or missing data, and makes up the rest of the picture. */
-static void judge_message(j_common_ptr common, int trace_level)
+static void emit_message(j_common_ptr common, int trace_level)
 {
 	struct decoder *decoder = common->client_data;
 	const struct jpeg_decompress_struct *jpeg = &decoder->jpeg;
@@ -122,7 +122,7 @@ static void judge_message(j_common_ptr common, int trace_level)
 							  common->err->msg_parm.i[0]);
 	}
 	if (!harmless)
-		give_up(common);
+		error_exit(common);
 }
 
 /*
@@ -141,9 +141,9 @@ static void *allocate(j_common_ptr common, int pool, size_t size)
 }
 
 /* MJPEG frames may leave the standard tables out. An encoder starts with them. */
-static bool learn_standard_tables(struct decoder *decoder, struct jpeg_compress_struct *encoder)
+static bool get_standard_tables(struct decoder *decoder, struct jpeg_compress_struct *encoder)
 {
-	if (setjmp(decoder->escape))
+	if (setjmp(decoder->on_error))
 		return false;
 	libjpeg.CreateCompress(encoder, JPEG_LIB_VERSION, sizeof(*encoder));
 	encoder->in_color_space = JCS_YCbCr;
@@ -160,7 +160,7 @@ static bool create_decompressor(struct decoder *decoder)
 {
 	struct jpeg_decompress_struct *jpeg = &decoder->jpeg;
 
-	if (setjmp(decoder->escape))
+	if (setjmp(decoder->on_error))
 		return false;
 	libjpeg.CreateDecompress(jpeg, JPEG_LIB_VERSION, sizeof(*jpeg));
 	for (int i = 0; i < STANDARD_TABLES; i++) {
@@ -181,7 +181,7 @@ static void decoder_destroy(struct decoder *decoder)
 
 static struct decoder *decoder_create(int width, int height)
 {
-	const size_t size = sizeof(struct decoder) + MAX_STRIP_ROWS * view_scratch_row(width);
+	const size_t size = sizeof(struct decoder) + MAX_STRIP_ROWS * surface_scratch_row(width);
 	struct decoder *decoder = aligned_alloc(_Alignof(struct decoder), size);
 	struct jpeg_compress_struct encoder = { .client_data = decoder };
 	bool ready;
@@ -193,10 +193,10 @@ static struct decoder *decoder_create(int width, int height)
 	decoder->height = height;
 	decoder->jpeg.client_data = decoder;
 	decoder->jpeg.err = encoder.err = libjpeg.std_error(&decoder->errors);
-	decoder->errors.error_exit = give_up;
-	decoder->errors.emit_message = judge_message;
+	decoder->errors.error_exit = error_exit;
+	decoder->errors.emit_message = emit_message;
 
-	ready = learn_standard_tables(decoder, &encoder) && create_decompressor(decoder);
+	ready = get_standard_tables(decoder, &encoder) && create_decompressor(decoder);
 	libjpeg.destroy((j_common_ptr)&encoder);
 	if (ready)
 		return decoder;
@@ -240,7 +240,7 @@ static bool decoder_start(struct decoder *decoder, const uint8_t *frame, size_t 
 {
 	struct jpeg_decompress_struct *jpeg = &decoder->jpeg;
 
-	if (setjmp(decoder->escape))
+	if (setjmp(decoder->on_error))
 		return false;
 	libjpeg.abort((j_common_ptr)jpeg);
 	decoder->arena_used = 0;
@@ -257,13 +257,13 @@ static bool decoder_start(struct decoder *decoder, const uint8_t *frame, size_t 
 	return libjpeg.start_decompress(jpeg);
 }
 
-/* libjpeg writes whole blocks, which the aligned rows of a scratch view have room for. */
-static bool read_blocks(struct decoder *decoder, const struct view *blocks)
+/* libjpeg writes whole blocks, which the aligned rows of a scratch surface have room for. */
+static bool read_blocks(struct decoder *decoder, const struct surface *blocks)
 {
 	JSAMPROW rows[3][MAX_STRIP_ROWS];
 	JSAMPARRAY components[] = { rows[0], rows[1], rows[2] };
 
-	if (setjmp(decoder->escape))
+	if (setjmp(decoder->on_error))
 		return false;
 	for (int i = 0; i < shapes[blocks->shape].components; i++) {
 		const struct samples *samples = &blocks->component[i];
@@ -274,14 +274,14 @@ static bool read_blocks(struct decoder *decoder, const struct view *blocks)
 	return libjpeg.read_raw_data(&decoder->jpeg, components, blocks->height) > 0;
 }
 
-static bool decoder_read(struct decoder *decoder, struct view *strip)
+static bool decoder_read(struct decoder *decoder, struct surface *strip)
 {
 	const int rows = decoder->jpeg.max_v_samp_factor * DCTSIZE;
 	const int left = decoder->height - (int)decoder->jpeg.output_scanline;
-	const struct view blocks =
-		view_of_scratch(decoder->strip, decoder->shape, decoder->width, rows);
+	const struct surface blocks =
+		surface_of_scratch(decoder->strip, decoder->shape, decoder->width, rows);
 
-	*strip = view_strip(&blocks, 0, LESSER(rows, left));
+	*strip = surface_strip(&blocks, 0, LESSER(rows, left));
 	return read_blocks(decoder, &blocks);
 }
 

@@ -6,7 +6,7 @@
 #ifndef SHIM_PIXELS_JPEG_H
 #define SHIM_PIXELS_JPEG_H
 
-#include "pixels/view.h"
+#include "pixels/surface.h"
 
 struct decoder;
 
@@ -16,7 +16,7 @@ struct decoder_ops {
 
 	/* Each is false if the frame is damaged. A frame may be given up at any point. */
 	bool (*start)(struct decoder *decoder, const uint8_t *frame, size_t size);
-	bool (*read)(struct decoder *decoder, struct view *strip);
+	bool (*read)(struct decoder *decoder, struct surface *strip);
 	bool (*finish)(struct decoder *decoder);
 };
 

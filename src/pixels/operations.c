@@ -53,14 +53,14 @@ static uint8_t *row_of(const struct samples *samples, int y)
 	return samples->data + (size_t)y * samples->stride;
 }
 
-static int bytes_of(const struct view *view, int component)
+static int bytes_of(const struct surface *surface, int component)
 {
-	return shape_row_bytes(view->shape, component, view->width);
+	return shape_row_bytes(surface->shape, component, surface->width);
 }
 
-static int rows_of(const struct view *view, int component)
+static int rows_of(const struct surface *surface, int component)
 {
-	return shape_rows(view->shape, component, view->height);
+	return shape_rows(surface->shape, component, surface->height);
 }
 
 void call_one_to_one(const struct job *job)

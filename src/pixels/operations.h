@@ -3,7 +3,7 @@
 #define SHIM_PIXELS_OPERATIONS_H
 
 #include "pixels/matrix.h"
-#include "pixels/view.h"
+#include "pixels/surface.h"
 
 #define CONSTANT_ROW_BYTES 2048
 
@@ -18,10 +18,10 @@ struct tables {
 
 void tables_init(struct tables *tables, const struct colorimetry *colour);
 
-/* Both views have one size, and neither is short. */
+/* Both surfaces have one size, and neither is short. */
 struct job {
-	const struct view *in;
-	const struct view *out;
+	const struct surface *in;
+	const struct surface *out;
 	const struct tables *tables;
 	const void *function; /* the member of `libyuv` that a call_ operation calls */
 	bool mirrored;	      /* exchange U with V, and with them blue with red */

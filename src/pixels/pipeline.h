@@ -1,8 +1,8 @@
-/* Takes a picture along a route, in strips small enough to stay in cache between the steps. */
+/* Takes a picture along a chain, in strips small enough to stay in cache between the steps. */
 #ifndef SHIM_PIXELS_PIPELINE_H
 #define SHIM_PIXELS_PIPELINE_H
 
-#include "pixels/view.h"
+#include "pixels/surface.h"
 #include "v4l2/layout.h"
 
 struct pipeline;
@@ -11,9 +11,9 @@ struct pipeline;
 struct pipeline *pipeline_create(int width, const struct colorimetry *colour);
 void pipeline_destroy(struct pipeline *pipeline);
 
-/* Sets the shapes of the views to come. Allocates nothing, and is quick if they are the same. */
-bool pipeline_aim(struct pipeline *pipeline, enum shape from, enum shape to);
+/* Sets the shapes of the surfaces to come. Allocates nothing, and is quick if they are the same. */
+bool pipeline_set_shapes(struct pipeline *pipeline, enum shape from, enum shape to);
 
-void pipeline_run(struct pipeline *pipeline, const struct view *from, const struct view *to);
+void pipeline_run(struct pipeline *pipeline, const struct surface *from, const struct surface *to);
 
 #endif

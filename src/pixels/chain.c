@@ -1,4 +1,4 @@
-#include "pixels/route.h"
+#include "pixels/chain.h"
 
 #include <string.h>
 
@@ -16,7 +16,7 @@
 #define CHROMA(name) .apply = (name), .chroma_only = true
 #define MIRRORED .mirrored = true
 
-/* Of two routes of one length, that with the earlier first step is taken. */
+/* Of two chains of one length, that with the earlier first step is taken. */
 static const struct step steps[] = {
 	/* Within YUV and grey, leaving the luma where it is. */
 	{ I420, NV12, CHROMA(merge_chroma) },
@@ -130,63 +130,63 @@ static bool lies_between(enum shape shape, enum shape from, enum shape to)
 	       shape_detail(shape) >= LESSER(shape_detail(from), shape_detail(to));
 }
 
-static enum shape end_of(const struct route *route, enum shape from)
+static enum shape end_of(const struct chain *chain, enum shape from)
 {
-	return route->length > 0 ? route->step[route->length - 1].to : from;
+	return chain->length > 0 ? chain->step[chain->length - 1].to : from;
 }
 
-static bool append(struct route *route, struct step step)
+static bool append(struct chain *chain, struct step step)
 {
-	if (route->length == MAX_STEPS)
+	if (chain->length == MAX_STEPS)
 		return false;
-	route->step[route->length++] = step;
+	chain->step[chain->length++] = step;
 	return true;
 }
 
-/* Tries every route of exactly `length` steps. There are few enough. */
-static bool search(struct route *route, enum shape from, enum shape to, int length)
+/* Tries every chain of exactly `length` steps. There are few enough. */
+static bool search(struct chain *chain, enum shape from, enum shape to, int length)
 {
 	if (length == 0)
 		return from == to;
 	for (const struct step *step = steps; step < steps + COUNT_OF(steps); step++) {
-		if (step->from != from || !is_usable(step, &route->colour) ||
+		if (step->from != from || !is_usable(step, &chain->colour) ||
 		    !lies_between(step->to, from, to))
 			continue;
-		route->step[route->length++] = *step;
-		if (search(route, step->to, to, length - 1))
+		chain->step[chain->length++] = *step;
+		if (search(chain, step->to, to, length - 1))
 			return true;
-		route->length--;
+		chain->length--;
 	}
 	return false;
 }
 
-static bool append_shortest(struct route *route, enum shape from, enum shape to)
+static bool append_shortest(struct chain *chain, enum shape from, enum shape to)
 {
-	for (int length = 0; route->length + length <= MAX_STEPS; length++)
-		if (search(route, from, to, length))
+	for (int length = 0; chain->length + length <= MAX_STEPS; length++)
+		if (search(chain, from, to, length))
 			return true;
 	return false;
 }
 
 /* Leads from `from` to `where`, and there applies an operation that keeps the shape. */
-static bool append_at(struct route *route, enum shape from, enum shape where, operation *apply)
+static bool append_at(struct chain *chain, enum shape from, enum shape where, operation *apply)
 {
-	return append_shortest(route, from, where) &&
-	       append(route, (struct step){ where, where, .apply = apply });
+	return append_shortest(chain, from, where) &&
+	       append(chain, (struct step){ where, where, .apply = apply });
 }
 
 /* Leads from `from` to some shape in which the range is right, if it is not right already. */
-static bool append_range(struct route *route, enum shape from, enum shape to)
+static bool append_range(struct chain *chain, enum shape from, enum shape to)
 {
 	const enum model source = shapes[from].model;
 	const enum model target = shapes[to].model;
-	const bool full_range = route->colour.quantization == V4L2_QUANTIZATION_FULL_RANGE;
+	const bool full_range = chain->colour.quantization == V4L2_QUANTIZATION_FULL_RANGE;
 	enum shape where = from;
 
 	if (source != MODEL_RGB && target == MODEL_YUV) {
 		if (from == YUYV || from == UYVY)
 			where = I422;
-		return !full_range || append_at(route, from, where, compress_range);
+		return !full_range || append_at(chain, from, where, compress_range);
 	}
 	/* From YUV to RGB the matrix takes care of it. */
 	if (full_range || (source == MODEL_YUV && target == MODEL_RGB))
@@ -195,18 +195,18 @@ static bool append_range(struct route *route, enum shape from, enum shape to)
 		where = GREY;
 	else if (from == RGB565)
 		where = BGRA;
-	return append_at(route, from, where, expand_range);
+	return append_at(chain, from, where, expand_range);
 }
 
-bool route_find(struct route *route, enum shape from, enum shape to)
+bool chain_find(struct chain *chain, enum shape from, enum shape to)
 {
-	route->length = 0;
-	if (!append_range(route, from, to))
+	chain->length = 0;
+	if (!append_range(chain, from, to))
 		return false;
 	/* A driver's fourth byte is padding, or alpha that is 0 unless a control says otherwise. */
 	if (shapes[from].bytes == 4 && shapes[to].bytes == 4)
-		return append_at(route, end_of(route, from), to, make_opaque);
-	if (route->length == 0 && from == to)
-		return append(route, (struct step){ from, to, CHROMA(copy_chroma) });
-	return append_shortest(route, end_of(route, from), to);
+		return append_at(chain, end_of(chain, from), to, make_opaque);
+	if (chain->length == 0 && from == to)
+		return append(chain, (struct step){ from, to, CHROMA(copy_chroma) });
+	return append_shortest(chain, end_of(chain, from), to);
 }

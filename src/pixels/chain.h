@@ -1,6 +1,6 @@
 /* The steps that lead from one shape to another. */
-#ifndef SHIM_PIXELS_ROUTE_H
-#define SHIM_PIXELS_ROUTE_H
+#ifndef SHIM_PIXELS_CHAIN_H
+#define SHIM_PIXELS_CHAIN_H
 
 #include "pixels/operations.h"
 
@@ -17,16 +17,16 @@ struct step {
 	bool chroma_only; /* the first component comes out as it went in, and is not written */
 };
 
-struct route {
+struct chain {
 	struct colorimetry colour; /* of the source, resolved; the caller sets it */
 	int length;
 	struct step step[MAX_STEPS];
 };
 
 /*
- * The shortest route that loses no detail on the way, ends in the range that colour.h promises,
+ * The shortest chain that loses no detail on the way, ends in the range that colour.h promises,
  * and leaves alpha opaque. It has at least one step. libyuv must be loaded.
  */
-bool route_find(struct route *route, enum shape from, enum shape to);
+bool chain_find(struct chain *chain, enum shape from, enum shape to);
 
 #endif

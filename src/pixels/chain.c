@@ -32,15 +32,7 @@ static const struct step steps[] = {
 	{ NV61, I422, CHROMA(split_chroma), MIRRORED },
 	{ NV24, I444, CHROMA(split_chroma) },
 	{ NV42, I444, CHROMA(split_chroma), MIRRORED },
-	{ I420, GREY, CHROMA(drop_chroma) },
-	{ I422, GREY, CHROMA(drop_chroma) },
-	{ I444, GREY, CHROMA(drop_chroma) },
-	{ NV12, GREY, CHROMA(drop_chroma) },
-	{ NV21, GREY, CHROMA(drop_chroma) },
-	{ NV16, GREY, CHROMA(drop_chroma) },
-	{ NV61, GREY, CHROMA(drop_chroma) },
-	{ NV24, GREY, CHROMA(drop_chroma) },
-	{ NV42, GREY, CHROMA(drop_chroma) },
+	{ I422, GREY, CHROMA(copy_chroma) },
 	{ GREY, I420, CHROMA(fill_chroma) },
 	{ GREY, NV12, CHROMA(fill_chroma) },
 
@@ -50,8 +42,8 @@ static const struct step steps[] = {
 	 */
 	{ YUYV, BGRA, CALL(YUY2ToARGBMatrix) },
 	{ UYVY, BGRA, CALL(UYVYToARGBMatrix) },
-	{ YUYV, BGRA, CALL(YUY2ToARGB), .bt601_only = true },
-	{ UYVY, BGRA, CALL(UYVYToARGB), .bt601_only = true },
+	{ YUYV, BGRA, CALL(YUY2ToARGB), .limited_only = true },
+	{ UYVY, BGRA, CALL(UYVYToARGB), .limited_only = true },
 	{ YUYV, I420, CALL(YUY2ToI420) },
 	{ YUYV, I422, CALL(YUY2ToI422) },
 	{ YUYV, GREY, CALL(YUY2ToY) },
@@ -63,7 +55,7 @@ static const struct step steps[] = {
 	{ I422, YUYV, CALL(I422ToYUY2) },
 	{ I422, UYVY, CALL(I422ToUYVY) },
 
-	/* From planar YUV and grey to RGB. */
+	/* From planar YUV and grey to RGB. libyuv is used for BT.601 alone: see matrix.h. */
 	{ I420, BGRA, CALL(I420ToARGBMatrix) },
 	{ I420, ARGB, CALL(I420ToRGBAMatrix), MIRRORED },
 	{ I420, BGR, CALL(I420ToRGB24Matrix) },
@@ -82,6 +74,10 @@ static const struct step steps[] = {
 	{ NV21, BGR, CALL(NV21ToRGB24Matrix) },
 	{ NV21, RGB, CALL(NV12ToRGB24Matrix), MIRRORED },
 	{ GREY, BGRA, CALL(J400ToARGB) },
+	{ I420, BGRA, .apply = apply_matrix },
+	{ I422, BGRA, .apply = apply_matrix },
+	{ I444, BGRA, .apply = apply_matrix },
+	{ NV12, BGRA, .apply = apply_matrix },
 
 	/* From RGB to YUV and grey. libyuv's other functions for this allocate. */
 	{ BGRA, I420, CALL(ARGBToI420) },
@@ -113,11 +109,13 @@ static bool is_usable(const struct step *step, const struct colorimetry *colour)
 {
 	void *address;
 
-	if (step->bt601_only && (colour->ycbcr_enc != V4L2_YCBCR_ENC_601 ||
-				 colour->quantization != V4L2_QUANTIZATION_LIM_RANGE))
-		return false;
 	if (!step->function)
 		return true;
+	if (shapes[step->from].model == MODEL_YUV && shapes[step->to].model == MODEL_RGB &&
+	    colour->ycbcr_enc != V4L2_YCBCR_ENC_601)
+		return false;
+	if (step->limited_only && colour->quantization != V4L2_QUANTIZATION_LIM_RANGE)
+		return false;
 	memcpy(&address, step->function, sizeof(address));
 	return address != NULL;
 }
@@ -130,12 +128,12 @@ static bool lies_between(enum shape shape, enum shape from, enum shape to)
 	       shape_detail(shape) >= LESSER(shape_detail(from), shape_detail(to));
 }
 
-static enum shape end_of(const struct chain *chain, enum shape from)
+static enum shape end_of(const struct step_chain *chain, enum shape from)
 {
 	return chain->length > 0 ? chain->step[chain->length - 1].to : from;
 }
 
-static bool append(struct chain *chain, struct step step)
+static bool append(struct step_chain *chain, struct step step)
 {
 	if (chain->length == MAX_STEPS)
 		return false;
@@ -144,7 +142,7 @@ static bool append(struct chain *chain, struct step step)
 }
 
 /* Tries every chain of exactly `length` steps. There are few enough. */
-static bool search(struct chain *chain, enum shape from, enum shape to, int length)
+static bool search(struct step_chain *chain, enum shape from, enum shape to, int length)
 {
 	if (length == 0)
 		return from == to;
@@ -160,8 +158,10 @@ static bool search(struct chain *chain, enum shape from, enum shape to, int leng
 	return false;
 }
 
-static bool append_shortest(struct chain *chain, enum shape from, enum shape to)
+static bool append_shortest(struct step_chain *chain, enum shape from, enum shape to)
 {
+	if (to == GREY && shapes[from].components > 1)
+		return append(chain, (struct step){ from, to, CHROMA(copy_chroma) });
 	for (int length = 0; chain->length + length <= MAX_STEPS; length++)
 		if (search(chain, from, to, length))
 			return true;
@@ -169,14 +169,14 @@ static bool append_shortest(struct chain *chain, enum shape from, enum shape to)
 }
 
 /* Leads from `from` to `where`, and there applies an operation that keeps the shape. */
-static bool append_at(struct chain *chain, enum shape from, enum shape where, operation *apply)
+static bool append_at(struct step_chain *chain, enum shape from, enum shape where, operation *apply)
 {
 	return append_shortest(chain, from, where) &&
 	       append(chain, (struct step){ where, where, .apply = apply });
 }
 
 /* Leads from `from` to some shape in which the range is right, if it is not right already. */
-static bool append_range(struct chain *chain, enum shape from, enum shape to)
+static bool append_range(struct step_chain *chain, enum shape from, enum shape to)
 {
 	const enum model source = shapes[from].model;
 	const enum model target = shapes[to].model;
@@ -198,9 +198,8 @@ static bool append_range(struct chain *chain, enum shape from, enum shape to)
 	return append_at(chain, from, where, expand_range);
 }
 
-bool chain_find(struct chain *chain, enum shape from, enum shape to)
+static bool append_all(struct step_chain *chain, enum shape from, enum shape to)
 {
-	chain->length = 0;
 	if (!append_range(chain, from, to))
 		return false;
 	/* A driver's fourth byte is padding, or alpha that is 0 unless a control says otherwise. */
@@ -209,4 +208,14 @@ bool chain_find(struct chain *chain, enum shape from, enum shape to)
 	if (chain->length == 0 && from == to)
 		return append(chain, (struct step){ from, to, CHROMA(copy_chroma) });
 	return append_shortest(chain, end_of(chain, from), to);
+}
+
+bool chain_find(struct step_chain *chain, enum shape from, enum shape to)
+{
+	if (chain->length > 0 && chain->step[0].from == from && end_of(chain, from) == to)
+		return true;
+	chain->length = 0;
+	if (!append_all(chain, from, to))
+		chain->length = 0;
+	return chain->length > 0;
 }

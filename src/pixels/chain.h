@@ -13,11 +13,11 @@ struct step {
 	operation *apply;
 	const void *function; /* this and the next are for struct job */
 	bool mirrored;
-	bool bt601_only;  /* it takes no matrix, and assumes limited-range BT.601 */
-	bool chroma_only; /* the first component comes out as it went in, and is not written */
+	bool limited_only; /* it takes no constants, and assumes limited range */
+	bool chroma_only;  /* the first component comes out as it went in, and is not written */
 };
 
-struct chain {
+struct step_chain {
 	struct colorimetry colour; /* of the source, resolved; the caller sets it */
 	int length;
 	struct step step[MAX_STEPS];
@@ -27,6 +27,6 @@ struct chain {
  * The shortest chain that loses no detail on the way, ends in the range that colour.h promises,
  * and leaves alpha opaque. It has at least one step. libyuv must be loaded.
  */
-bool chain_find(struct chain *chain, enum shape from, enum shape to);
+bool chain_find(struct step_chain *chain, enum shape from, enum shape to);
 
 #endif

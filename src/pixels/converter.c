@@ -43,11 +43,8 @@ static bool set_up(struct converter *converter)
 	const struct colorimetry colour = colour_of_source(from);
 
 	converter->pipeline = pipeline_create(from->width, &colour);
-	if (!converter->pipeline)
-		return false;
-	if (converter->source)
-		return pipeline_set_shapes(converter->pipeline, converter->source->shape,
-					   converter->target->shape);
+	if (!converter->pipeline || converter->source)
+		return converter->pipeline != NULL;
 	converter->jpeg = decoder_load();
 	converter->decoder = converter->jpeg->create(from->width, from->height);
 	return converter->decoder != NULL;
@@ -60,7 +57,7 @@ static void free_destroyed(void)
 
 		if (converter->decoder)
 			converter->jpeg->destroy(converter->decoder);
-		pipeline_destroy(converter->pipeline);
+		free(converter->pipeline);
 		free(converter);
 		converter = next;
 	}
@@ -107,21 +104,21 @@ static bool converts_by_field(const struct converter *converter)
 	       converter->from.height >= 4;
 }
 
-static void run_raw(struct converter *converter, const struct image *from,
+static bool run_raw(struct converter *converter, const struct image *from,
 		    const struct surface *out)
 {
 	const struct surface in = surface_of_image(from, &converter->from, converter->source);
 
-	if (!converts_by_field(converter)) {
-		pipeline_run(converter->pipeline, &in, out);
-		return;
-	}
+	if (!converts_by_field(converter))
+		return pipeline_run(converter->pipeline, &in, out);
 	for (int parity = 0; parity < 2; parity++) {
 		const struct surface field_in = surface_field(&in, parity);
 		const struct surface field_out = surface_field(out, parity);
 
-		pipeline_run(converter->pipeline, &field_in, &field_out);
+		if (!pipeline_run(converter->pipeline, &field_in, &field_out))
+			return false;
 	}
+	return true;
 }
 
 static bool run_jpeg(struct converter *converter, const struct image *from,
@@ -132,13 +129,13 @@ static bool run_jpeg(struct converter *converter, const struct image *from,
 	if (!converter->jpeg->start(converter->decoder, from->plane[0], from->size[0]))
 		return false;
 	for (int top = 0; top < out->height; top += in.height) {
-		struct surface strip;
-
-		if (!converter->jpeg->read(converter->decoder, &in) ||
-		    !pipeline_set_shapes(converter->pipeline, in.shape, out->shape))
+		if (!converter->jpeg->read(converter->decoder, &in))
 			return false;
-		strip = surface_strip(out, top, in.height);
-		pipeline_run(converter->pipeline, &in, &strip);
+
+		const struct surface strip = surface_strip(out, top, in.height);
+
+		if (!pipeline_run(converter->pipeline, &in, &strip))
+			return false;
 	}
 	return converter->jpeg->finish(converter->decoder);
 }
@@ -147,8 +144,5 @@ bool converter_run(struct converter *converter, const struct image *from, const 
 {
 	const struct surface out = surface_of_image(to, &converter->to, converter->target);
 
-	if (converter->decoder)
-		return run_jpeg(converter, from, &out);
-	run_raw(converter, from, &out);
-	return true;
+	return (converter->decoder ? run_jpeg : run_raw)(converter, from, &out);
 }

@@ -265,12 +265,9 @@ static bool read_blocks(struct decoder *decoder, const struct surface *blocks)
 
 	if (setjmp(decoder->on_error))
 		return false;
-	for (int i = 0; i < shapes[blocks->shape].components; i++) {
-		const struct samples *samples = &blocks->component[i];
-
-		for (int y = 0; y < samples->rows; y++)
-			rows[i][y] = samples->data + (size_t)y * samples->stride;
-	}
+	for (int i = 0; i < shapes[blocks->shape].components; i++)
+		for (int y = 0; y < blocks->component[i].rows; y++)
+			rows[i][y] = surface_row(blocks, i, y);
 	return libjpeg.read_raw_data(&decoder->jpeg, components, blocks->height) > 0;
 }
 
@@ -330,7 +327,8 @@ const struct decoder_ops *decoder_load(void)
 	static const struct decoder_ops ops = { decoder_create, decoder_destroy, decoder_start,
 						decoder_read, decoder_finish };
 	static const char *const names[] = { LIBJPEG, NULL };
-	static struct library library = { names, imports, COUNT_OF(imports), .pointers = &libjpeg };
+	static struct shared_library library = { names, imports, COUNT_OF(imports),
+						 .pointers = &libjpeg };
 
 	return library_load(&library) ? &ops : NULL;
 }

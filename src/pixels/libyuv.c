@@ -17,7 +17,8 @@ bool libyuv_load(void)
 {
 	/* Upstream's build gives the library no version, and some distributions keep to that. */
 	static const char *const names[] = { "libyuv.so.0", "libyuv.so.1", "libyuv.so", NULL };
-	static struct library library = { names, imports, COUNT_OF(imports), .pointers = &libyuv };
+	static struct shared_library library = { names, imports, COUNT_OF(imports),
+						 .pointers = &libyuv };
 
 	return library_load(&library);
 }

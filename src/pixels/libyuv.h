@@ -67,15 +67,7 @@ typedef const struct YuvConstants yuv_constants;
 	X(yuv_constants, kYuvI601Constants)                                                        \
 	X(yuv_constants, kYvuI601Constants)                                                        \
 	X(yuv_constants, kYuvJPEGConstants)                                                        \
-	X(yuv_constants, kYvuJPEGConstants)                                                        \
-	X(yuv_constants, kYuvH709Constants)                                                        \
-	X(yuv_constants, kYvuH709Constants)                                                        \
-	X(yuv_constants, kYuvF709Constants)                                                        \
-	X(yuv_constants, kYvuF709Constants)                                                        \
-	X(yuv_constants, kYuv2020Constants)                                                        \
-	X(yuv_constants, kYvu2020Constants)                                                        \
-	X(yuv_constants, kYuvV2020Constants)                                                       \
-	X(yuv_constants, kYvuV2020Constants)
+	X(yuv_constants, kYvuJPEGConstants)
 
 /* Short cuts. Without one, a conversion takes a step more. */
 #define LIBYUV_OPTIONAL(X)                                                                         \

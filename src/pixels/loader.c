@@ -5,7 +5,7 @@
 
 #define MISSING ((void *)-1)
 
-static bool is_complete(const struct library *library, void *handle)
+static bool is_complete(const struct shared_library *library, void *handle)
 {
 	for (size_t i = 0; i < library->count; i++)
 		if (library->imports[i].required && !dlsym(handle, library->imports[i].name))
@@ -14,7 +14,7 @@ static bool is_complete(const struct library *library, void *handle)
 }
 
 /* If the program exports another version, the library's calls to itself have been bound to that. */
-static bool is_interposed(const struct library *library, void *handle)
+static bool is_interposed(const struct shared_library *library, void *handle)
 {
 	for (size_t i = 0; i < library->count; i++) {
 		const void *global = dlsym(RTLD_DEFAULT, library->imports[i].name);
@@ -39,7 +39,7 @@ static void *open_in_new_namespace(const char *name)
 #endif
 }
 
-static void *open_named(const struct library *library, const char *name)
+static void *open_named(const struct shared_library *library, const char *name)
 {
 	void *handle = dlopen(name, RTLD_NOW | RTLD_LOCAL);
 
@@ -55,7 +55,7 @@ static void *open_named(const struct library *library, const char *name)
 }
 
 /* Of several threads that get here, all go on with the handle of the first to finish. */
-static void *open_any(struct library *library)
+static void *open_any(struct shared_library *library)
 {
 	void *handle = NULL;
 	void *first = NULL;
@@ -70,7 +70,7 @@ static void *open_any(struct library *library)
 }
 
 /* A pointer that is set is not written again, since another thread may be calling through it. */
-static void set_pointers(struct library *library, void *handle)
+static void set_pointers(struct shared_library *library, void *handle)
 {
 	for (size_t i = 0; i < library->count; i++) {
 		void *_Atomic *pointer =
@@ -84,7 +84,7 @@ static void set_pointers(struct library *library, void *handle)
 	library->loaded = true;
 }
 
-bool library_load(struct library *library)
+bool library_load(struct shared_library *library)
 {
 	if (library->loaded || library->handle == MISSING)
 		return library->loaded;

@@ -11,7 +11,7 @@ struct import {
 	bool required;
 };
 
-struct library {
+struct shared_library {
 	const char *const *names; /* ends with NULL */
 	const struct import *imports;
 	size_t count;
@@ -25,6 +25,6 @@ struct library {
  * no errno and leaves nothing for dlerror(). It waits for no other caller, because this thread may
  * be in a constructor, holding the lock that the other's dlopen() needs.
  */
-bool library_load(struct library *library);
+bool library_load(struct shared_library *library);
 
 #endif

@@ -1,136 +1,115 @@
-/*
- * libyuv's own constants cap the gain from U to blue at 2, which leaves limited-range BT.709 blue
- * up to 13 levels out, though its arithmetic can take the true gain. So the constants are worked
- * out here. Their layout is private: it is trusted only if it reproduces libyuv's JPEG constants
- * byte for byte, and otherwise libyuv's own are used.
- */
 #include "pixels/matrix.h"
 
-#include <string.h>
+#include <endian.h>
 
-struct encoding {
-	double red; /* shares of luma */
+#include "pixels/vector.h"
+
+/* Added to each sum, which can be as low as -293 levels, so that all fit 16 bits unsigned. */
+#define HEADROOM (320 * 64)
+
+/* Of luma. Any other encoding is BT.601. Constant luminance gets the nearest that is linear. */
+static const struct shares {
+	double red;
 	double blue;
-	yuv_constants *const *stock[2][2]; /* limited and full range; straight and mirrored */
+} encodings[] = {
+	[V4L2_YCBCR_ENC_601] = { 0.299, 0.114 },
+	[V4L2_YCBCR_ENC_709] = { 0.2126, 0.0722 },
+	[V4L2_YCBCR_ENC_XV709] = { 0.2126, 0.0722 },
+	[V4L2_YCBCR_ENC_BT2020] = { 0.2627, 0.0593 },
+	[V4L2_YCBCR_ENC_BT2020_CONST_LUM] = { 0.2627, 0.0593 },
+	[V4L2_YCBCR_ENC_SMPTE240M] = { 0.2122, 0.0865 },
 };
 
-#define STOCK(name)                                                                                \
-	{                                                                                          \
-		&libyuv.kYuv##name##Constants, &libyuv.kYvu##name##Constants                       \
-	}
-static const struct encoding bt601 = { 0.299, 0.114, { STOCK(I601), STOCK(JPEG) } };
-static const struct encoding bt709 = { 0.2126, 0.0722, { STOCK(H709), STOCK(F709) } };
-static const struct encoding bt2020 = { 0.2627, 0.0593, { STOCK(2020), STOCK(V2020) } };
-static const struct encoding smpte240m = { 0.2122, 0.0865, { STOCK(H709), STOCK(F709) } };
-
-/* Any other is BT.601. Constant luminance is not linear, and gets the nearest that is. */
-static const struct encoding *const encodings[] = {
-	[V4L2_YCBCR_ENC_709] = &bt709,		 [V4L2_YCBCR_ENC_XV709] = &bt709,
-	[V4L2_YCBCR_ENC_BT2020] = &bt2020,	 [V4L2_YCBCR_ENC_BT2020_CONST_LUM] = &bt2020,
-	[V4L2_YCBCR_ENC_SMPTE240M] = &smpte240m,
-};
-
-static const struct encoding *find_encoding(uint32_t ycbcr_enc)
+static struct shares shares_of(uint32_t encoding)
 {
-	return ycbcr_enc < COUNT_OF(encodings) && encodings[ycbcr_enc] ? encodings[ycbcr_enc]
-								       : &bt601;
+	const bool known = encoding < COUNT_OF(encodings) && encodings[encoding].red > 0;
+
+	return encodings[known ? encoding : V4L2_YCBCR_ENC_601];
 }
 
-/* In 64ths. */
-struct gains {
-	int y;
-	int y_bias;
-	int u_blue;
-	int u_green;
-	int v_green;
-	int v_red;
-};
-
-static int fixed_point(double positive)
+static uint16_t in_64ths(double positive)
 {
-	return (int)(positive * 64 + 0.5); /* NOLINT(bugprone-incorrect-roundings) */
+	return (uint16_t)(positive * 64 + 0.5); /* NOLINT(bugprone-incorrect-roundings) */
 }
 
-static struct gains gains_for(const struct encoding *encoding, bool full_range, bool mirrored)
+struct matrix matrix_for(const struct colorimetry *colour)
 {
-	const double red = mirrored ? encoding->blue : encoding->red;
-	const double blue = mirrored ? encoding->red : encoding->blue;
-	const double green = 1 - red - blue;
+	const struct shares share = shares_of(colour->ycbcr_enc);
+	const bool full_range = colour->quantization == V4L2_QUANTIZATION_FULL_RANGE;
+	const double green = 1 - share.red - share.blue;
 	const double luma = full_range ? 1 : 255.0 / 219;
 	const double chroma = full_range ? 2 : 2 * 255.0 / 224;
 
-	return (struct gains){
-		/* libyuv widens Y to 16 bits by repeating the byte, and keeps the high half. */
-		.y = fixed_point(luma * 65536 / 257),
-		.y_bias = fixed_point(0.5) - fixed_point(full_range ? 0 : 16 * luma),
-		.u_blue = fixed_point(chroma * (1 - blue)),
-		.u_green = fixed_point(chroma * (1 - blue) * blue / green),
-		.v_green = fixed_point(chroma * (1 - red) * red / green),
-		.v_red = fixed_point(chroma * (1 - red)),
+	return (struct matrix){
+		.y = in_64ths(2 * luma),
+		.black = in_64ths(full_range ? 0 : 16 * luma),
+		.u_blue = in_64ths(chroma * (1 - share.blue)),
+		.u_green = in_64ths(chroma * (1 - share.blue) * share.blue / green),
+		.v_green = in_64ths(chroma * (1 - share.red) * share.red / green),
+		.v_red = in_64ths(chroma * (1 - share.red)),
 	};
 }
 
-/* Each returns the number of bytes that it has filled in. */
-typedef size_t arrangement(union coefficients *out, struct gains gains);
-
-static size_t arrange_generic(union coefficients *out, struct gains gains)
+/* In this order, and signed, because that is the form in which GCC keeps to 16-bit lanes. */
+INLINE uint16_t level(uint16_t sum)
 {
-	memset(out, 0, sizeof(*out));
-	for (size_t lane = 0; lane < COUNT_OF(out->generic.y_gain); lane++) {
-		out->generic.uv_to_blue[lane][0] = gains.u_blue;
-		out->generic.uv_to_green[lane][0] = gains.u_green;
-		out->generic.uv_to_green[lane][1] = gains.v_green;
-		out->generic.uv_to_red[lane][1] = gains.v_red;
-		out->generic.y_gain[lane] = gains.y;
-		out->generic.y_bias[lane] = gains.y_bias;
+	int16_t value = (int16_t)((sum >> 6) - HEADROOM / 64);
+
+	value = GREATER(value, 0);
+	return LESSER(value, UINT8_MAX);
+}
+
+INLINE void put_pixel(unaligned_u16 *out, struct matrix m, uint16_t y, uint16_t u, uint16_t v)
+{
+	const uint16_t luma = (uint16_t)(y * m.y) >> 1;
+	const uint16_t bias = HEADROOM + 32 - m.black;
+	const uint16_t blue = bias + (u - 128) * m.u_blue;
+	const uint16_t green = bias - (u - 128) * m.u_green - (v - 128) * m.v_green;
+	const uint16_t red = bias + (v - 128) * m.v_red;
+
+	out[0] = htole16(level(luma + blue) | level(luma + green) << 8);
+	out[1] = htole16(level(luma + red) | 0xff00);
+}
+
+/* Two pixels share each chroma sample, and those lie `step` bytes apart. */
+INLINE void put_pairs(unaligned_u16 *restrict out, struct matrix m, const uint8_t *y,
+		      const uint8_t *u, const uint8_t *v, size_t step, size_t width)
+{
+	for (size_t i = 0; i < width / 2; i++) {
+		const uint16_t pair = le16toh(((const unaligned_u16 *)y)[i]);
+		const uint16_t uv =
+			step == 2 ? le16toh(((const unaligned_u16 *)u)[i]) : u[i] | v[i] << 8;
+
+		put_pixel(out + 4 * i, m, pair & 0xff, uv & 0xff, uv >> 8);
+		put_pixel(out + 4 * i + 2, m, pair >> 8, uv & 0xff, uv >> 8);
 	}
-	return sizeof(out->generic);
+	if (width % 2)
+		put_pixel(out + 2 * (width - 1), m, y[width - 1], u[width / 2 * step],
+			  v[width / 2 * step]);
 }
 
-static size_t arrange_arm(union coefficients *out, struct gains gains)
+INLINE void apply(const struct matrix *matrix, const struct surface *in, const struct surface *out)
 {
-	*out = (union coefficients){
-		.arm.uv_gains = { gains.u_blue, gains.v_red, gains.u_green, gains.v_green },
-		.arm.y_gain_and_biases = { gains.y, gains.u_blue * 128 - gains.y_bias,
-					   (gains.u_green + gains.v_green) * 128 + gains.y_bias,
-					   gains.v_red * 128 - gains.y_bias, gains.y_bias },
-	};
-	return sizeof(out->arm);
-}
+	const struct geometry *geometry = &shapes[in->shape];
+	const struct matrix m = *matrix;
+	const size_t width = in->width;
 
-static arrangement *const arrangements[] = { arrange_arm, arrange_generic };
+	for (int row = 0; row < in->height; row++) {
+		unaligned_u16 *restrict bgra = (unaligned_u16 *)surface_row(out, 0, row);
+		const uint8_t *y = surface_row(in, 0, row);
+		const uint8_t *u = surface_row(in, 1, row / geometry->v_sub);
+		const uint8_t *v = surface_row(in, geometry->components - 1, row / geometry->v_sub);
 
-/* Stops at the first difference, since libyuv's structure may be the smaller. */
-static bool libyuv_uses(arrangement *arrange)
-{
-	union coefficients jpeg;
-	const size_t size = arrange(&jpeg, gains_for(&bt601, true, false));
-	const uint8_t *ours = (const uint8_t *)&jpeg;
-	const uint8_t *theirs = (const uint8_t *)libyuv.kYuvJPEGConstants;
-
-	for (size_t i = 0; i < size; i++)
-		if (ours[i] != theirs[i])
-			return false;
-	return true;
-}
-
-static const struct YuvConstants *constants_for(const struct colorimetry *colour, bool mirrored,
-						union coefficients *storage)
-{
-	const struct encoding *encoding = find_encoding(colour->ycbcr_enc);
-	const bool full_range = colour->quantization == V4L2_QUANTIZATION_FULL_RANGE;
-
-	for (size_t i = 0; i < COUNT_OF(arrangements); i++) {
-		if (libyuv_uses(arrangements[i])) {
-			arrangements[i](storage, gains_for(encoding, full_range, mirrored));
-			return (const struct YuvConstants *)storage;
-		}
+		if (geometry->components == 2)
+			put_pairs(bgra, m, y, u, u + 1, 2, width);
+		else if (geometry->h_sub == 2)
+			put_pairs(bgra, m, y, u, v, 1, width);
+		else
+			for (size_t x = 0; x < width; x++)
+				put_pixel(bgra + 2 * x, m, y[x], u[x], v[x]);
 	}
-	return *encoding->stock[full_range][mirrored];
 }
 
-void matrix_init(struct matrix *matrix, const struct colorimetry *colour)
-{
-	matrix->straight = constants_for(colour, false, &matrix->storage[0]);
-	matrix->mirrored = constants_for(colour, true, &matrix->storage[1]);
-}
+VECTORIZED(matrix_apply, apply,
+	   (const struct matrix *matrix, const struct surface *in, const struct surface *out),
+	   (matrix, in, out))

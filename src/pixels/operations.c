@@ -19,38 +19,25 @@
 /* A component, as the two arguments that libyuv takes for it. */
 #define IN(index) job->in->component[index].data, job->in->component[index].stride
 #define OUT(index) job->out->component[index].data, job->out->component[index].stride
+#define U (job->mirrored ? 2 : 1)
+#define V (job->mirrored ? 1 : 2)
+#define BT601 job->tables->bt601[job->mirrored]
 #define SIZE job->in->width, job->in->height
 #define FUNCTION(type) (*(type *const *)job->function) /* NOLINT(bugprone-macro-parentheses) */
 
 void tables_init(struct tables *tables, const struct colorimetry *colour)
 {
-	matrix_init(&tables->matrix, colour);
+	const bool full_range = colour->quantization == V4L2_QUANTIZATION_FULL_RANGE;
+
+	tables->matrix = matrix_for(colour);
+	tables->bt601[0] = full_range ? libyuv.kYuvJPEGConstants : libyuv.kYuvI601Constants;
+	tables->bt601[1] = full_range ? libyuv.kYvuJPEGConstants : libyuv.kYvuI601Constants;
 	for (int i = 0; i < CONSTANT_ROW_BYTES; i++) {
 		tables->luma_pivot[i] = LUMA_PIVOT;
 		tables->chroma_pivot[i] = NO_COLOUR;
 		tables->alpha_first[i] = i % 4 == 0 ? UINT8_MAX : 0;
 		tables->alpha_last[i] = i % 4 == 3 ? UINT8_MAX : 0;
 	}
-}
-
-static int u_index(const struct job *job)
-{
-	return job->mirrored ? 2 : 1;
-}
-
-static int v_index(const struct job *job)
-{
-	return job->mirrored ? 1 : 2;
-}
-
-static const struct YuvConstants *constants(const struct job *job)
-{
-	return job->mirrored ? job->tables->matrix.mirrored : job->tables->matrix.straight;
-}
-
-static uint8_t *row_of(const struct samples *samples, int y)
-{
-	return samples->data + (size_t)y * samples->stride;
 }
 
 static int bytes_of(const struct surface *surface, int component)
@@ -80,26 +67,27 @@ void call_three_to_one(const struct job *job)
 
 void call_one_to_rgb(const struct job *job)
 {
-	FUNCTION(one_to_rgb)(IN(0), OUT(0), constants(job), SIZE);
+	FUNCTION(one_to_rgb)(IN(0), OUT(0), BT601, SIZE);
 }
 
 void call_two_to_rgb(const struct job *job)
 {
-	FUNCTION(two_to_rgb)(IN(0), IN(1), OUT(0), constants(job), SIZE);
+	FUNCTION(two_to_rgb)(IN(0), IN(1), OUT(0), BT601, SIZE);
 }
 
 void call_three_to_rgb(const struct job *job)
 {
-	const int u = u_index(job);
-	const int v = v_index(job);
+	FUNCTION(three_to_rgb)(IN(0), IN(U), IN(V), OUT(0), BT601, SIZE);
+}
 
-	FUNCTION(three_to_rgb)(IN(0), IN(u), IN(v), OUT(0), constants(job), SIZE);
+void apply_matrix(const struct job *job)
+{
+	matrix_apply(&job->tables->matrix, job->in, job->out);
 }
 
 void split_chroma(const struct job *job)
 {
-	libyuv.SplitUVPlane(IN(1), OUT(u_index(job)), OUT(v_index(job)), bytes_of(job->out, 1),
-			    rows_of(job->out, 1));
+	libyuv.SplitUVPlane(IN(1), OUT(U), OUT(V), bytes_of(job->out, 1), rows_of(job->out, 1));
 }
 
 void merge_chroma(const struct job *job)
@@ -129,37 +117,30 @@ void fill_chroma(const struct job *job)
 		libyuv.SetPlane(OUT(i), bytes_of(job->out, i), rows_of(job->out, i), NO_COLOUR);
 }
 
-void drop_chroma(const struct job *job)
-{
-	(void)job;
-}
-
 /* I422ToI420() and I444ToI420() go through libyuv's scaler, which allocates. */
 void halve_chroma_down(const struct job *job)
 {
 	const int height = job->in->height;
 
 	for (int i = 1; i < shapes[job->out->shape].components; i++) {
-		const struct samples *in = &job->in->component[i];
+		const int stride = 2 * job->in->component[i].stride;
 		const int bytes = bytes_of(job->out, i);
 
 		if (height > 1)
-			libyuv.InterpolatePlane(row_of(in, 0), 2 * in->stride, row_of(in, 1),
-						2 * in->stride, OUT(i), bytes, height / 2,
-						EVEN_WEIGHT);
+			libyuv.InterpolatePlane(surface_row(job->in, i, 0), stride,
+						surface_row(job->in, i, 1), stride, OUT(i), bytes,
+						height / 2, EVEN_WEIGHT);
 		if (height % 2)
-			memcpy(row_of(&job->out->component[i], height / 2), row_of(in, height - 1),
-			       bytes);
+			memcpy(surface_row(job->out, i, height / 2),
+			       surface_row(job->in, i, height - 1), bytes);
 	}
 }
 
 void halve_chroma_across(const struct job *job)
 {
-	const struct samples *in = job->in->component;
-
 	for (int y = 0; y < job->in->height; y++)
-		libyuv.HalfMergeUVPlane(row_of(&in[1], y), 0, row_of(&in[2], y), 0,
-					row_of(&job->out->component[1], y), 0, job->in->width, 1);
+		libyuv.HalfMergeUVPlane(surface_row(job->in, 1, y), 0, surface_row(job->in, 2, y),
+					0, surface_row(job->out, 1, y), 0, job->in->width, 1);
 }
 
 void halve_chroma_both_ways(const struct job *job)
@@ -191,7 +172,7 @@ static void expand_row(const uint8_t *restrict in, uint8_t *restrict out, size_t
 void expand_range(const struct job *job)
 {
 	for (int y = 0; y < job->in->height; y++)
-		expand_row(row_of(&job->in->component[0], y), row_of(&job->out->component[0], y),
+		expand_row(surface_row(job->in, 0, y), surface_row(job->out, 0, y),
 			   bytes_of(job->in, 0));
 }
 

@@ -2,14 +2,15 @@
 #ifndef SHIM_PIXELS_OPERATIONS_H
 #define SHIM_PIXELS_OPERATIONS_H
 
+#include "pixels/libyuv.h"
 #include "pixels/matrix.h"
-#include "pixels/surface.h"
 
 #define CONSTANT_ROW_BYTES 2048
 
 /* Worked out once for each converter. */
 struct tables {
 	struct matrix matrix;
+	yuv_constants *bt601[2]; /* straight and mirrored */
 	uint8_t luma_pivot[CONSTANT_ROW_BYTES];
 	uint8_t chroma_pivot[CONSTANT_ROW_BYTES];
 	uint8_t alpha_last[CONSTANT_ROW_BYTES];
@@ -34,10 +35,10 @@ operation call_one_to_one, call_one_to_three, call_three_to_one;
 operation call_one_to_rgb, call_two_to_rgb, call_three_to_rgb;
 
 /* These write the chroma alone, so that luma need not be copied at every step. */
-operation split_chroma, merge_chroma, swap_chroma, copy_chroma, fill_chroma, drop_chroma;
+operation split_chroma, merge_chroma, swap_chroma, copy_chroma, fill_chroma;
 operation halve_chroma_down, halve_chroma_across, halve_chroma_both_ways;
 
-operation copy_first_component;
+operation copy_first_component, apply_matrix;
 
 /* These keep the shape. Expanding is for RGB and grey, compressing for separate luma. */
 operation expand_range, compress_range, make_opaque;

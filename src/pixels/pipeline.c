@@ -9,7 +9,7 @@
 
 struct pipeline {
 	struct tables tables;
-	struct chain chain;
+	struct step_chain chain;
 	int strip_rows;
 	size_t slot_bytes;
 	_Alignas(64) uint8_t scratch[]; /* a slot for what each step writes */
@@ -26,28 +26,10 @@ struct pipeline *pipeline_create(int width, const struct colorimetry *colour)
 	if (!pipeline)
 		return NULL;
 	tables_init(&pipeline->tables, colour);
-	pipeline->chain = (struct chain){ .colour = *colour };
+	pipeline->chain = (struct step_chain){ .colour = *colour };
 	pipeline->strip_rows = strip_rows;
 	pipeline->slot_bytes = slot_bytes;
 	return pipeline;
-}
-
-void pipeline_destroy(struct pipeline *pipeline)
-{
-	free(pipeline);
-}
-
-bool pipeline_set_shapes(struct pipeline *pipeline, enum shape from, enum shape to)
-{
-	struct chain *chain = &pipeline->chain;
-
-	if (chain->length > 0 && chain->step[0].from == from &&
-	    chain->step[chain->length - 1].to == to)
-		return true;
-	if (chain_find(chain, from, to))
-		return true;
-	chain->length = 0;
-	return false;
 }
 
 static struct surface slot(struct pipeline *pipeline, int index, enum shape shape,
@@ -57,7 +39,7 @@ static struct surface slot(struct pipeline *pipeline, int index, enum shape shap
 				  size->width, size->height);
 }
 
-static bool writes_luma_after(const struct chain *chain, int index)
+static bool writes_luma_after(const struct step_chain *chain, int index)
 {
 	while (++index < chain->length)
 		if (!chain->step[index].chroma_only)
@@ -69,7 +51,7 @@ static bool writes_luma_after(const struct chain *chain, int index)
 static void run_steps(struct pipeline *pipeline, const struct surface *from,
 		      const struct surface *to)
 {
-	const struct chain *chain = &pipeline->chain;
+	const struct step_chain *chain = &pipeline->chain;
 	struct surface in = *from;
 
 	for (int i = 0; i < chain->length; i++) {
@@ -93,7 +75,7 @@ static void run_steps(struct pipeline *pipeline, const struct surface *from,
 static void run_rows(struct pipeline *pipeline, const struct surface *from,
 		     const struct surface *to, int height)
 {
-	const struct chain *chain = &pipeline->chain;
+	const struct step_chain *chain = &pipeline->chain;
 	/* Only a lone step that goes over each byte once has no use for the cache. */
 	const bool one_pass =
 		chain->length == 1 && (chain->step[0].function || chain->step[0].chroma_only);
@@ -123,12 +105,14 @@ static void run_last_row(struct pipeline *pipeline, const struct surface *from,
 	run_steps(pipeline, &in, &out);
 }
 
-void pipeline_run(struct pipeline *pipeline, const struct surface *from, const struct surface *to)
+bool pipeline_run(struct pipeline *pipeline, const struct surface *from, const struct surface *to)
 {
-	if (surface_is_short(from) || surface_is_short(to)) {
-		run_rows(pipeline, from, to, from->height - 1);
+	const bool is_short = surface_is_short(from) || surface_is_short(to);
+
+	if (!chain_find(&pipeline->chain, from->shape, to->shape))
+		return false;
+	run_rows(pipeline, from, to, from->height - is_short);
+	if (is_short)
 		run_last_row(pipeline, from, to);
-	} else {
-		run_rows(pipeline, from, to, from->height);
-	}
+	return true;
 }

@@ -7,13 +7,10 @@
 
 struct pipeline;
 
-/* For pictures of one width and one colorimetry, resolved. libyuv must be loaded. */
+/* For pictures of one width and colorimetry, resolved. libyuv must be loaded. free() ends it. */
 struct pipeline *pipeline_create(int width, const struct colorimetry *colour);
-void pipeline_destroy(struct pipeline *pipeline);
 
-/* Sets the shapes of the surfaces to come. Allocates nothing, and is quick if they are the same. */
-bool pipeline_set_shapes(struct pipeline *pipeline, enum shape from, enum shape to);
-
-void pipeline_run(struct pipeline *pipeline, const struct surface *from, const struct surface *to);
+/* Looks for a new chain if the shapes are not those of the last call. False if there is none. */
+bool pipeline_run(struct pipeline *pipeline, const struct surface *from, const struct surface *to);
 
 #endif

@@ -56,7 +56,7 @@ struct surface surface_strip(const struct surface *surface, int top, int height)
 		struct samples *samples = &strip.component[i];
 		const int above = shape_rows(surface->shape, i, top);
 
-		samples->data += (size_t)above * samples->stride;
+		samples->data += (ptrdiff_t)above * samples->stride;
 		samples->rows =
 			LESSER(samples->rows - above, shape_rows(surface->shape, i, height));
 	}
@@ -71,7 +71,7 @@ struct surface surface_field(const struct surface *surface, int parity)
 	for (int i = 0; i < shapes[surface->shape].components; i++) {
 		struct samples *samples = &field.component[i];
 
-		samples->data += (size_t)parity * samples->stride;
+		samples->data += (ptrdiff_t)parity * samples->stride;
 		samples->stride *= 2;
 		samples->rows = (samples->rows + 1 - parity) / 2;
 	}

@@ -18,6 +18,13 @@ struct surface {
 	struct samples component[MAX_COMPONENTS]; /* U before V, where they are apart */
 };
 
+static inline uint8_t *surface_row(const struct surface *surface, int component, int y)
+{
+	const struct samples *samples = &surface->component[component];
+
+	return samples->data + (ptrdiff_t)y * samples->stride;
+}
+
 struct surface surface_of_image(const struct image *image, const struct layout *layout,
 				const struct raw_format *format);
 

@@ -138,16 +138,8 @@ Test(pairs, libyuv_without_short_cuts)
 	LIBYUV_OPTIONAL(FORGET)
 	check_every_pair((struct form){ 0 }, &meanings[2], 4);
 	check_every_pair((struct form){ 0 }, &meanings[3], 5);
-}
-
-Test(pairs, libyuv_with_constants_of_unknown_layout)
-{
-	static const uint8_t unknown[1];
-
-	cr_assert(libyuv_load());
-	libyuv.kYuvJPEGConstants = (yuv_constants *)unknown;
 	check_every_pair((struct form){ 0 }, &meanings[0], 6);
-	check_every_pair((struct form){ 0 }, &meanings[3], 7);
+	check_every_pair((struct form){ 0 }, &meanings[1], 7);
 }
 
 /* Too large for the reference, but repacking loses nothing. */

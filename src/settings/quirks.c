@@ -17,32 +17,34 @@
 /* clang-format off */
 static const struct quirks table[] = {
 	/* FFmpeg makes the same calls whether YU12 is the user's choice or its own first try. */
-	{ FFMPEG, "*_format[ =]yuv420p[ ,]*", QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR, { 0 } },
-	{ FFMPEG, "* -pix_fmt yuv420p *-i *", QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR, { 0 } },
+	{ FFMPEG, "*_format[ =]yuv420p[ ,]*", QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR, { 0 }, { 0 } },
+	{ FFMPEG, "* -pix_fmt yuv420p *-i *", QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR, { 0 }, { 0 } },
 	/* It tries YU12 twice before the rest, and drops any frame that is not of the exact size. */
 	{ FFMPEG, "", QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR,
 	  { F(YUV420), F(YUV420), F(YVU420), F(YUV422P), F(YUYV), F(UYVY), F(YUV411P), F(YUV410),
 	    F(YVU410), F(RGB555), F(RGB555X), F(RGB565), F(RGB565X), F(BGR24), F(RGB24), F(XBGR32),
 	    F(XRGB32), F(ABGR32), F(ARGB32), F(BGR32), F(RGB32), F(GREY), F(Y16), F(NV12), F(MJPEG),
-	    F(JPEG), F(H264), F(SBGGR8), F(SGBRG8), F(SGRBG8), F(SRGGB8) } },
+	    F(JPEG), F(H264), F(SBGGR8), F(SGBRG8), F(SGRBG8), F(SRGGB8) }, { 0 } },
 	/*
-	 * OpenCV begins with BGR24, and most releases wrap a buffer in a matrix with no stride. It
-	 * tries NV12 and NV21 too, but 4.6 swaps red and blue in both.
+	 * OpenCV begins with BGR24, and most releases wrap a buffer in a matrix with no stride. 4.6
+	 * swaps red and blue in NV12 and NV21.
 	 */
 	{ "libopencv_videoio libopencv_world cv2. ", "",
 	  QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR,
-	  { F(BGR24), F(RGB24), F(YVU420), F(YUV420), F(YUV411P), F(YUYV), F(UYVY), F(SBGGR8),
-	    F(SGBRG8), F(MJPEG), F(JPEG), F(Y16), F(Y12), F(Y10), F(GREY) } },
+	  { F(BGR24), F(RGB24), F(YVU420), F(YUV420), F(YUV411P), F(YUYV), F(UYVY), F(NV12), F(NV21),
+	    F(SBGGR8), F(SGBRG8), F(XBGR32), F(ABGR32), F(MJPEG), F(JPEG), F(Y16), F(Y12), F(Y10),
+	    F(GREY) }, { F(NV12), F(NV21) } },
 	/* fswebcam tries RGB before YUV, and its decoders never read bytesperline. */
 	{ "fswebcam ", "", QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE,
 	  { F(JPEG), F(MJPEG), F(RGB24), F(BGR24), F(RGB32), F(BGR32), F(YUYV), F(UYVY), F(YUV420),
-	    F(SBGGR8), F(SGBRG8), F(SGRBG8), F(RGB565), F(RGB555), F(Y16), F(GREY) } },
+	    F(SBGGR8), F(SGBRG8), F(SGRBG8), F(RGB565), F(RGB555), F(Y16), F(GREY) }, { 0 } },
 	/* Browsers rank YU12 above what a webcam has, and work out the stride from the width. */
 	{ "chrome chromium libxul ", "", QUIRK_IGNORES_EMULATED | QUIRK_IGNORES_STRIDE,
-	  { F(YUV420), F(NV12), F(YUYV), F(MJPEG), F(JPEG) } },
-	/* These two take the multi-planar API wherever QUERYCAP shows it. */
-	{ "libgstvideo4linux2 ", "", QUIRK_PREFERS_MULTI_PLANAR | QUIRK_SIZE_EXCLUDES_OFFSET, { 0 } },
-	{ "v4l2-ctl ", "", QUIRK_PREFERS_MULTI_PLANAR, { 0 } },
+	  { F(YUV420), F(NV12), F(YUYV), F(MJPEG), F(JPEG) }, { 0 } },
+	/* These take the multi-planar API wherever QUERYCAP shows it. GStreamer may use libv4l2. */
+	{ "libgstvideo4linux2 libv4l2 ", "",
+	  QUIRK_PREFERS_MULTI_PLANAR | QUIRK_SIZE_EXCLUDES_OFFSET, { 0 }, { 0 } },
+	{ "v4l2-ctl ", "", QUIRK_PREFERS_MULTI_PLANAR, { 0 }, { 0 } },
 };
 /* clang-format on */
 
@@ -97,10 +99,10 @@ static bool command_matches(const char *pattern)
 const struct quirks *quirks_find(const void *caller)
 {
 	static const struct quirks none;
-	struct search search = { .address = (uintptr_t)caller };
+	struct search search = { .address = (uintptr_t)caller, .path = "libv4l2" };
 	char program[PATH_MAX] = "";
 
-	if (settings()->no_quirks || !dl_iterate_phdr(find_object, &search))
+	if (settings()->no_quirks || (caller && !dl_iterate_phdr(find_object, &search)))
 		return &none;
 	/* glibc has no name for the program itself, and Chromium runs as /proc/self/exe. */
 	if (!search.path || !*search.path)

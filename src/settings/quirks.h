@@ -24,9 +24,13 @@ struct quirks {
 	char command[32]; /* a pattern for the command line, whose words end in spaces; or empty */
 	unsigned flags;	  /* enum quirk */
 	uint32_t formats[MAX_QUIRK_FORMATS];
+	uint32_t misread[2]; /* those of them that it accepts, and then shows wrongly */
 };
 
-/* The row for the library or program that holds the code at `caller`, or an empty one. */
+/*
+ * The row for the library or program that holds the code at `caller`, or an empty one. `caller` is
+ * NULL for a call through syscall(), which is how libv4l2 makes all of its own.
+ */
 const struct quirks *quirks_find(const void *caller);
 
 /* `quirks` may be NULL. */

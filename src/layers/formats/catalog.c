@@ -215,11 +215,16 @@ bool catalog_is_native(struct formats_layer *formats, uint32_t type, uint32_t sh
 
 uint32_t catalog_first_native(struct formats_layer *formats, uint32_t type, uint32_t position)
 {
-	const uint32_t *usable = formats->layer.device->quirks->formats;
+	const struct quirks *quirks = formats->layer.device->quirks;
 
-	for (; position < MAX_QUIRK_FORMATS && usable[position]; position++)
-		if (catalog_is_native(formats, type, usable[position]))
-			return usable[position];
+	for (; position < MAX_QUIRK_FORMATS && quirks->formats[position]; position++) {
+		const uint32_t fourcc = quirks->formats[position];
+
+		if (catalog_is_native(formats, type, fourcc))
+			return fourcc == quirks->misread[0] || fourcc == quirks->misread[1]
+				       ? 0
+				       : fourcc;
+	}
 	return 0;
 }
 

@@ -23,7 +23,7 @@ uint32_t catalog_sources(const struct catalog *catalog, const struct catalog_ent
 /* Whether the driver gives these pixels as they are, and does not merely list them. */
 bool catalog_is_native(struct formats_layer *formats, uint32_t type, uint32_t shown);
 
-/* The first of a known program's formats, from that position on, that is native; or 0. */
+/* The native format that a known program would reach from that position on, if it reads it well. */
 uint32_t catalog_first_native(struct formats_layer *formats, uint32_t type, uint32_t position);
 
 int catalog_enum_fmt(struct layer *layer, uint32_t request, void *arg);

@@ -13,6 +13,11 @@ failures=0
 	DISPLAYS=(native-out write-out userptr-out mplane-out)
 }
 
+# The nodes of ./field that have a picture to give.
+# shellcheck disable=SC2034
+FIELD_CAMERAS=(contig-nv12m contig-padded rk-hdmi hdmi-bridge rk-isp bayer8 bayer10 tv-fields rounded
+	webcam webcam-mjpeg webcam-no-eoi pipeline-raw pipeline-isp loopback loopback15)
+
 # node NAME: prints the path of a device of ./nodes, such as /dev/video6.
 node() {
 	readlink -e "/dev/v4l/by-name/$1"
@@ -78,7 +83,24 @@ shimmed() {
 		options+=("$1")
 		shift
 	done
-	timeout 120 "$SHIM" "${options[@]}" "$BUILD/tests/kernel/client" "$@"
+	# The wrapper takes longer to start than most of these take to run.
+	if ((${#options[@]})); then
+		timeout 120 "$SHIM" "${options[@]}" "$BUILD/tests/kernel/client" "$@"
+	else
+		LD_PRELOAD=$BUILD/libv4l2-shim.so client "$@"
+	fi
+}
+
+# gstreamer_plugins NAME...: GStreamer gets these alone, since it is slow to look at them all.
+gstreamer_plugins() {
+	local name
+	GST_PLUGIN_SYSTEM_PATH=$(mktemp -d)
+	export GST_PLUGIN_SYSTEM_PATH GST_REGISTRY=$GST_PLUGIN_SYSTEM_PATH/registry GST_REGISTRY_FORK=no
+	for name; do
+		ln -s "/usr/lib/x86_64-linux-gnu/gstreamer-1.0/libgst$name.so" "$GST_PLUGIN_SYSTEM_PATH"
+	done
+	GST_REGISTRY_UPDATE=yes gst-inspect-1.0 v4l2src >/dev/null
+	export GST_REGISTRY_UPDATE=no
 }
 
 # prints FILE COMMAND...: true if the command succeeds, and prints what is in the file.

@@ -17,12 +17,12 @@ struct removal {
 };
 #define REMOVE_BUFS _IOWR('V', 104, struct removal)
 
-/* Only to save time, so a device may refuse. */
-static void ask_for_top_rate(const struct queue *queue)
+/* A device may refuse. */
+static void ask_for_rate(const struct queue *queue, uint32_t rate)
 {
 	struct v4l2_streamparm parameters = { .type = queue->type };
 
-	parameters.parm.capture.timeperframe = (struct v4l2_fract){ 1, 60 };
+	parameters.parm.capture.timeperframe = (struct v4l2_fract){ 1, rate };
 	ioctl(queue->fd, VIDIOC_S_PARM, &parameters);
 }
 
@@ -80,7 +80,7 @@ void grab(const struct options *options, char *const *arguments)
 
 		queue_set_format(&queue, picture_parse(*arguments));
 		report_colours(&queue);
-		ask_for_top_rate(&queue);
+		ask_for_rate(&queue, options->rate);
 		frame = options->read_write ? read_frame(&queue) : stream_frame(&queue);
 		bytes_print(&frame);
 		free(frame.data);

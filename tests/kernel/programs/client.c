@@ -3,8 +3,11 @@
 
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#define TOP_RATE 60
 
 static const struct {
 	const char *name;
@@ -18,6 +21,9 @@ static const struct {
 	{ "request", grab_by_request, 2, "PICTURE BRIGHTNESS: prints a frame taken by request" },
 	{ "no-requests", refuse_requests, 0, ": expects EBADR for a request" },
 	{ "remove", remove_buffers, 0, ": removes a buffer, and streams with the rest" },
+	{ "settings", print_settings, 0, ": prints a camera's picture and rate, in its own API" },
+	{ "apply", apply_settings, 2, "PICTURE RATE: sets what `settings` printed" },
+	{ "record", record, 1, "CAMERA: prints packets made of a single-planar camera's frames" },
 	{ "transcode", transcode, 1, "DECODER: prints a clip's packets and decoded frames" },
 	{ "stateless", decode_stateless, 1, "DECODER: prints a frame decoded by request" },
 };
@@ -26,8 +32,8 @@ static const struct {
 
 static int usage(void)
 {
-	fputs("usage: client [-m] [-u|-e|-r] COMMAND DEVICE [ARGUMENT...]\n"
-	      "  -m multi-planar API, -u USERPTR, -e EXPBUF, -r read() or write()\n"
+	fputs("usage: client [-m] [-u|-e|-r] [-f RATE] COMMAND DEVICE [ARGUMENT...]\n"
+	      "  -m multi-planar API, -u USERPTR, -e EXPBUF, -r read() or write(), -f frames a second\n"
 	      "  A PICTURE is written like NV12:640x360.\n",
 	      stderr);
 	for (size_t i = 0; i < COMMANDS; i++)
@@ -47,11 +53,13 @@ struct queue open_queue(const struct options *options, bool output)
 
 int main(int argc, char **argv)
 {
-	struct options options = { 0 };
+	struct options options = { .rate = TOP_RATE };
 
-	for (int option; (option = getopt(argc, argv, "muer")) != -1;) {
+	for (int option; (option = getopt(argc, argv, "muerf:")) != -1;) {
 		if (option == '?')
 			return usage();
+		if (option == 'f')
+			options.rate = strtoul(optarg, NULL, 10);
 		options.multi |= option == 'm';
 		options.userptr |= option == 'u';
 		options.exported |= option == 'e';

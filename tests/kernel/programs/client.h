@@ -6,13 +6,15 @@
 
 struct options {
 	int fd;
+	uint32_t rate;
 	bool multi, userptr, exported, read_write;
 };
 
 typedef void command(const struct options *options, char *const *arguments);
 
 command grab, save, send_forever, grab_by_request, refuse_requests, remove_buffers;
-command transcode, decode_stateless;
+command print_settings, apply_settings;
+command transcode, decode_stateless, record;
 
 /* The queue that the options describe. */
 struct queue open_queue(const struct options *options, bool output);

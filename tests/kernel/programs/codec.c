@@ -101,6 +101,7 @@ static void start_capture(struct queue *capture)
 	queue_start(capture);
 }
 
+/* Paints the frames that the clip lacks. */
 static void encode(const struct options *options, struct clip *clip)
 {
 	struct codec encoder = codec_open(options, NULL);
@@ -117,7 +118,8 @@ static void encode(const struct options *options, struct clip *clip)
 	queue_start(&encoder.output);
 	start_capture(&encoder.capture);
 	for (int i = 0; i < FRAMES; i++) {
-		clip->frames[i] = paint(clip->picture, i);
+		if (!clip->frames[i].size)
+			clip->frames[i] = paint(clip->picture, i);
 		put(&encoder.output, i, &clip->frames[i], clip->first_second + i);
 	}
 	MUST(encoder.output.fd, VIDIOC_ENCODER_CMD, &stop);
@@ -125,6 +127,24 @@ static void encode(const struct options *options, struct clip *clip)
 	queue_release(&encoder.output);
 	queue_release(&encoder.capture);
 	close(encoder.output.fd);
+}
+
+/* The camera streams on while the encoder works. */
+void record(const struct options *options, char *const *arguments)
+{
+	struct clip clip = { .picture = { V4L2_PIX_FMT_YUV420, 640, 480 } };
+	struct queue camera = queue_on(open(arguments[0], O_RDWR), false, false);
+	struct buffer buffer;
+
+	queue_set_format(&camera, clip.picture);
+	start_capture(&camera);
+	for (int i = 0; i < FRAMES; i++)
+		queue_take(&camera, &buffer, &clip.frames[i]);
+	encode(options, &clip);
+	queue_take(&camera, &buffer, NULL);
+	queue_release(&camera);
+	for (int i = 0; i < FRAMES; i++)
+		bytes_print(&clip.packets[i]);
 }
 
 static void follow_source_change(struct queue *capture, struct picture expected)

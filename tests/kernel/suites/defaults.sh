@@ -38,4 +38,15 @@ answers "TRY_FMT works" no-try 'Width/Height +: [0-9]+/[0-9]+' \
 check "no-try: TRY_FMT changes nothing" says 640/360 v4l2-ctl -d "$(node no-try)" --get-fmt-video
 answers "S_FMT adjusts to the only format" fixed-format 'VIDIOC_S_FMT: ok.*640/360' \
 	--verbose --set-fmt-video width=1280,height=720
+
+# Rockchip's drivers list their input, and have no ioctl that gets or sets it.
+load_field rk-hdmi rk-isp
+for name in rk-hdmi rk-isp; do
+	v4l2-ctl -d "$(node $name)" --list-inputs >/tmp/inputs
+	check "$name: the inputs are the driver's own" \
+		prints /tmp/inputs "$SHIM" v4l2-ctl -d "$(node $name)" --list-inputs
+	answers "the first is the current one" $name 'Video input : 0' --get-input
+	answers "it can be chosen" $name 'Video input set to 0' --set-input 0
+	answers "no other can" $name 'VIDIOC_S_INPUT: failed: Invalid argument' --set-input 1
+done
 finish

@@ -27,11 +27,24 @@ WARNINGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wform
 AS_IF([test "$enable_werror" = yes], [WARNINGS="$WARNINGS -Werror"])
 AC_SUBST([WARNINGS])
 
-dnl Each segment that the loader need not map shortens the start of every process.
-saved_LDFLAGS=$LDFLAGS
-LDFLAGS="$LDFLAGS -Wl,-z,noseparate-code -Wl,--fatal-warnings"
-AC_LINK_IFELSE([AC_LANG_PROGRAM()], [AC_SUBST([FEW_SEGMENTS], ["-Wl,-z,noseparate-code"])])
-LDFLAGS=$saved_LDFLAGS
+dnl The library is loaded into every process, so it gets all the hardening that the compiler has.
+saved_CFLAGS=$CFLAGS
+for flag in -fstack-protector-strong -fstack-clash-protection -fcf-protection \
+	-mbranch-protection=standard -Wl,-z,relro -Wl,-z,now -Wl,-z,separate-code -Wl,-z,noexecstack
+do
+	CFLAGS="$saved_CFLAGS -Werror -Wl,--fatal-warnings $flag"
+	AC_LINK_IFELSE([AC_LANG_PROGRAM()], [AS_CASE([$flag],
+		[-Wl,*], [HARDENING_LDFLAGS="$HARDENING_LDFLAGS $flag"],
+		[HARDENING_CFLAGS="$HARDENING_CFLAGS $flag"])])
+done
+CFLAGS=$saved_CFLAGS
+AC_COMPILE_IFELSE([AC_LANG_SOURCE([[
+#if defined(_FORTIFY_SOURCE) || !defined(__OPTIMIZE__)
+#error the builder has chosen a level, or there can be none
+#endif
+]])], [HARDENING_CFLAGS="$HARDENING_CFLAGS -D_FORTIFY_SOURCE=2"])
+AC_SUBST([HARDENING_CFLAGS])
+AC_SUBST([HARDENING_LDFLAGS])
 
 m4_include([src/tools/wrapper/loader.m4])
 SHIM_LOADER_LIBS

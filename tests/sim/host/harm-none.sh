@@ -68,6 +68,14 @@ needs_only_libc() {
 	grep -q '^libc\.' "$scratch/needed" && ! grep -vE '^(libc|libdl|libpthread)\.|^ld-' "$scratch/needed"
 }
 
+is_hardened() {
+	need readelf
+	readelf -dlsW "$shim" >"$scratch/elf"
+	grep -q GNU_RELRO "$scratch/elf" && grep -q BIND_NOW "$scratch/elf" &&
+		grep -q __stack_chk_fail "$scratch/elf" && grep -q 'GNU_STACK.* RW ' "$scratch/elf" &&
+		grep -m 1 ' LOAD ' "$scratch/elf" | grep -qv ' R E '
+}
+
 silent() {
 	local device
 	for device in native read userptr nv12m; do
@@ -130,6 +138,7 @@ done
 check "threads only while streaming, with signals blocked" on read tests/sim/host/scenario threads
 check "only libc's names and AddressSanitizer's hook are exported" exports_only_libc_names
 check "libc is the only dependency" needs_only_libc
+check "the library is hardened" is_hardened
 check "nothing is printed" silent
 for setting in PLANES NO_CONVERT FENCES TRACE_FORMAT TRACE_ONLY STATS DUMP_LIMIT; do
 	check "one line for a bad V4L2_SHIM_$setting" one_line_for "V4L2_SHIM_$setting"

@@ -8,17 +8,11 @@
 
 #include <sys/mman.h>
 
+#include "files/files.h"
 #include "layers/fences/fence.h"
-#include "os/descriptors.h"
+#include "os/next.h"
 #include "os/unmapping.h"
-#include "preload/interpose.h"
-#include "stack/layer.h"
 #include "stack/mappings.h"
-
-static inline bool is_device(int fd)
-{
-	return descriptor_kind(fd) == DESCRIPTOR_DEVICE;
-}
 
 /*
  * A device reveals itself by its first V4L2 request, so no open() has to be examined. The console's
@@ -31,24 +25,18 @@ static inline bool ioctl_may_be_ours(int fd, uint32_t request)
 	       request == FENCE_INFO_REQUEST;
 }
 
-/* During a critical section: holds a known descriptor's file, with LOCK_STATE. NULL if it is that
- * no more. */
-struct open_file *lock_known_file(int fd);
+/* Bracket the layers' part of a call. The first locks even if it fails; the second puts the file.
+ */
+int call_lock(struct open_file *file, enum lock_scope scope);
+void call_unlock(struct open_file *file);
 
 bool call_ioctl(int fd, uint32_t request, void *arg, const void *caller, long *result);
 
-bool call_read(int fd, void *data, size_t size, long *result);
-bool call_write(int fd, const void *data, size_t size, long *result);
+/* read() for CAPTURE, and write() for OUTPUT. */
+bool call_transfer(int fd, enum direction direction, void *data, size_t size, long *result);
 
-/* A fixed mapping of anything may replace one of a device. */
-static inline bool mmap_may_be_ours(int fd, int flags)
-{
-	return is_device(fd) || (flags & MAP_FIXED);
-}
-
-/* Unlike the others, it reports as mmap() does. */
-bool call_mmap(int fd, void *address, size_t length, int protection, int flags, int64_t offset,
-	       void **mapped);
+/* Also for a fixed mapping of anything, which may replace one of a device. */
+bool call_mmap(int fd, struct map_request *map, long *result);
 
 /*
  * After read() or write() has failed: true if the descriptor has turned out to be a device

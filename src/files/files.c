@@ -3,23 +3,20 @@
 #include <sys/stat.h>
 
 #include "files/process.h"
-#include "files/refs.h"
-#include "files/stack.h"
 #include "files/thread.h"
 #include "os/heap.h"
 #include "os/next.h"
 #include "os/proc.h"
-#include "settings/settings.h"
 #include "stack/mappings.h"
 #include "stack/node.h"
+#include "stack/watch.h"
 #include "stack/worker.h"
 #include "trace/trace.h"
-#include "wait/epoll.h"
 
 /*
  * The order of locks is: `structure`, a device, and then any one of the short ones, such as
- * `counts`. `structure` is held while files are listed or matched to descriptors, and never
- * while a driver is called.
+ * `counts`. `structure` is taken to list files or match them to descriptors, and never
+ * around a call to a driver.
  */
 static pthread_mutex_t structure = PTHREAD_MUTEX_INITIALIZER;
 static pthread_mutex_t counts = PTHREAD_MUTEX_INITIALIZER;
@@ -29,29 +26,43 @@ static struct open_file *files;
 
 atomic_uint files_answering_waits;
 
-static bool video_number(int fd, dev_t *number)
-{
-	struct stat status;
+/*
+ * A call in progress. It may never return: its thread can be cancelled, or jump out of a signal
+ * handler. So it is recorded with the file and not on the stack, and ends when the thread does.
+ */
+struct ref {
+	bool in_use; /* they are kept for reuse */
+	pthread_t thread;
+	struct ref *next;
+};
 
-	if (fstat(fd, &status) || !is_video_status(&status))
-		return false;
-	*number = status.st_rdev;
-	return true;
+/* One of this thread's, or one of another's. Needs `counts`. */
+static struct ref *find_ref(const struct open_file *file, bool mine)
+{
+	struct ref *ref = file->refs;
+
+	while (ref && !(ref->in_use && (pthread_equal(ref->thread, pthread_self()) != 0) == mine))
+		ref = ref->next;
+	return ref;
 }
 
-bool is_video_node(int fd)
+dev_t video_number(int fd)
 {
 	const int saved_errno = errno;
-	dev_t number;
-	const bool found = video_number(fd, &number);
+	struct stat status;
+	const bool is_video = !fstat(fd, &status) && is_video_status(&status);
 
 	errno = saved_errno;
-	return found;
+	return is_video ? status.st_rdev : 0;
 }
 
-static bool leads_to(int fd, const struct open_file *file)
+/* Under the device's lock a descriptor is never in the middle of being reopened. */
+static bool leads_to(int fd, struct open_file *file)
 {
-	return same_open_file(own_number(&file->device.file), fd);
+	lock_take_for(&file->device.lock, LOCK_STATE);
+	const bool same = same_open_file(own_number(&file->device.file), fd);
+	lock_release(&file->device.lock);
+	return same;
 }
 
 static void bind_descriptor(int fd, struct open_file *file)
@@ -62,10 +73,12 @@ static void bind_descriptor(int fd, struct open_file *file)
 	pthread_mutex_unlock(&counts);
 }
 
-static void bind_if_alias(int fd, void *file)
+/* Copies may have been made before the descriptor was known to be a device. */
+static void bind_copies(struct open_file *file)
 {
-	if (descriptor_kind(fd) == DESCRIPTOR_OTHER && leads_to(fd, file))
-		bind_descriptor(fd, file);
+	for (int fd = descriptor_table_size(0) - 1; fd >= 0; fd--)
+		if (descriptor_kind(fd) == DESCRIPTOR_OTHER && leads_to(fd, file))
+			bind_descriptor(fd, file);
 }
 
 static void unlist(const struct open_file *file)
@@ -91,20 +104,19 @@ static void restore_locks(void)
  */
 static void end_if_unused(struct open_file *file)
 {
-	const bool closed = !file->descriptors && !file->pinned && !held_by_others(file->refs);
+	const bool closed = !file->descriptors && !file->pinned && !find_ref(file, false);
 
 	file->pinned |= closed;
 	pthread_mutex_unlock(&counts);
 	if (!closed)
 		return;
 	lock_take(&file->device.lock);
-	watches_drop_all(file);
 	device_shut_down(&file->device);
 	lock_release(&file->device.lock);
 
 	pthread_mutex_lock(&structure);
 	pthread_mutex_lock(&counts);
-	const bool unused = !held_by_me(file->refs) && !held_by_others(file->refs);
+	const bool unused = !find_ref(file, true) && !find_ref(file, false);
 
 	file->pinned = false;
 	if (unused)
@@ -113,7 +125,10 @@ static void end_if_unused(struct open_file *file)
 	if (unused) {
 		atomic_fetch_sub(&files_answering_waits, file->answers_waits);
 		device_destroy(&file->device);
-		refs_free(&file->refs);
+		for (struct ref *ref = file->refs, *next; ref; ref = next) {
+			next = ref->next;
+			heap_free(ref);
+		}
 		heap_free(file);
 	}
 	restore_locks();
@@ -125,11 +140,8 @@ static void rebind(int fd, enum descriptor_kind kind, struct open_file *file)
 {
 	struct open_file *old = descriptor_object(fd, DESCRIPTOR_DEVICE);
 
-	if (old && old != file && settings_observe(settings())) {
-		lock_take_for(&old->device.lock, LOCK_STATE);
-		trace_closed(&old->device, fd, trace_clock());
-		lock_release(&old->device.lock);
-	}
+	if (old && old != file)
+		trace_closed(&old->device, fd);
 	restore_locks();
 	pthread_mutex_lock(&counts);
 	if (!descriptor_set(fd, kind, file) && file)
@@ -143,15 +155,6 @@ static void rebind(int fd, enum descriptor_kind kind, struct open_file *file)
 	end_if_unused(old);
 }
 
-/* Under the device's lock a descriptor is never in the middle of being renewed. */
-static bool leads_to_locked(int fd, struct open_file *file)
-{
-	lock_take_for(&file->device.lock, LOCK_STATE);
-	const bool same = leads_to(fd, file);
-	lock_release(&file->device.lock);
-	return same;
-}
-
 void files_reconcile(unsigned first, unsigned last)
 {
 	FOR_EACH_TRACKED (fd, first, last) {
@@ -159,7 +162,7 @@ void files_reconcile(unsigned first, unsigned last)
 
 		struct open_file *file = descriptor_object(fd, DESCRIPTOR_DEVICE);
 
-		if (file ? !leads_to_locked(fd, file) : descriptor_kind(fd) == DESCRIPTOR_UNAIDED)
+		if (file ? !leads_to(fd, file) : descriptor_kind(fd) == DESCRIPTOR_UNAIDED)
 			rebind(fd, DESCRIPTOR_OTHER, NULL);
 		else
 			pthread_mutex_unlock(&structure);
@@ -183,7 +186,7 @@ static bool bind_to_known_file(int fd)
 	FOR_EACH_TRACKED (known, 0, UINT32_MAX) {
 		struct open_file *file = descriptor_object(known, DESCRIPTOR_DEVICE);
 
-		if (file && leads_to_locked(fd, file)) {
+		if (file && leads_to(fd, file)) {
 			bind_descriptor(fd, file);
 			return true;
 		}
@@ -208,20 +211,19 @@ static struct open_file *new_file(int fd, dev_t number)
 	return file;
 }
 
-static bool is_unknown(int fd, dev_t *number, const struct opening *opening)
+static bool is_unknown(int fd, const struct opening *opening)
 {
-	return descriptor_kind(fd) == DESCRIPTOR_OTHER && video_number(fd, number) &&
-	       (opening || !bind_to_known_file(fd));
+	return descriptor_kind(fd) == DESCRIPTOR_OTHER && (opening || !bind_to_known_file(fd));
 }
 
 void files_attach(int fd, const struct opening *opening)
 {
-	dev_t number;
+	const dev_t number = video_number(fd);
 
-	if (!process_claim())
+	if (!number || !process_claim())
 		return;
 	pthread_mutex_lock(&structure);
-	struct open_file *file = is_unknown(fd, &number, opening) ? new_file(fd, number) : NULL;
+	struct open_file *file = is_unknown(fd, opening) ? new_file(fd, number) : NULL;
 	pthread_mutex_unlock(&structure);
 	if (!file)
 		return;
@@ -230,14 +232,13 @@ void files_attach(int fd, const struct opening *opening)
 
 	pthread_mutex_lock(&structure);
 	/* Another thread may have closed the descriptor meanwhile, or been quicker with it. */
-	if (layers >= 0 && is_unknown(fd, &number, opening) &&
-	    number == node_number(file->device.node)) {
+	if (layers >= 0 && video_number(fd) == number && is_unknown(fd, opening)) {
 		if (layers)
 			bind_descriptor(fd, file);
 		else
 			descriptor_set(fd, DESCRIPTOR_UNAIDED, NULL);
 		if (layers && !opening)
-			for_each_descriptor(bind_if_alias, file);
+			bind_copies(file);
 	}
 	pthread_mutex_lock(&counts);
 	pthread_mutex_unlock(&structure);
@@ -255,59 +256,82 @@ void files_duplicated(int original, int copy)
 	       descriptor_object(original, DESCRIPTOR_DEVICE));
 }
 
-static struct open_file *hold_and_unlock(struct open_file *file)
+static struct ref *unused_ref(struct open_file *file)
 {
-	const bool held = file && refs_add(&file->refs);
+	struct ref **link = &file->refs;
 
+	while (*link && (*link)->in_use)
+		link = &(*link)->next;
+	if (!*link)
+		*link = heap_alloc(sizeof(**link));
+	return *link;
+}
+
+/* Takes over `counts`, and releases it. */
+static struct open_file *add_ref(struct open_file *file)
+{
+	struct ref *ref = file ? unused_ref(file) : NULL;
+
+	if (ref)
+		*ref = (struct ref){ true, pthread_self(), ref->next };
 	pthread_mutex_unlock(&counts);
-	if (held)
-		thread_watch();
-	return held ? file : NULL;
+	thread_register();
+	return ref ? file : NULL;
 }
 
 struct open_file *files_get(int fd)
 {
 	pthread_mutex_lock(&counts);
-	return hold_and_unlock(descriptor_object(fd, DESCRIPTOR_DEVICE));
+	return add_ref(descriptor_object(fd, DESCRIPTOR_DEVICE));
 }
 
-static struct open_file *file_with_id(uint64_t id)
+/* The program may have closed the device by a direct system call, and used the number again. */
+struct open_file *files_get_checked(int fd)
 {
-	struct open_file *file = files;
+	struct open_file *file = files_get(fd);
 
-	while (file && file->device.id != id)
-		file = file->next;
-	return file;
+	if (!file || video_number(fd) == node_number(file->device.node))
+		return file;
+	files_put(file);
+	if (!process_owns_table())
+		return NULL;
+	files_reconcile((unsigned)fd, (unsigned)fd);
+	return files_get(fd);
 }
 
 struct open_file *files_get_by_id(uint64_t id)
 {
 	pthread_mutex_lock(&counts);
-	return hold_and_unlock(file_with_id(id));
+
+	struct open_file *file = files;
+
+	while (file && file->device.id != id)
+		file = file->next;
+	return add_ref(file);
 }
 
 void files_put(struct open_file *file)
 {
 	pthread_mutex_lock(&counts);
-	refs_remove_one(file->refs);
+	find_ref(file, true)->in_use = false;
 	end_if_unused(file);
 }
 
-bool files_held_by_others(const struct open_file *file)
+bool files_used_by_others(const struct open_file *file)
 {
 	pthread_mutex_lock(&counts);
-	const bool held = held_by_others(file->refs);
+	const bool used = find_ref(file, false);
 	pthread_mutex_unlock(&counts);
-	return held;
+	return used;
 }
 
-static struct open_file *first_held_by_me(void)
+static struct open_file *first_used_by_me(void)
 {
 	pthread_mutex_lock(&counts);
 
 	struct open_file *file = files;
 
-	while (file && !held_by_me(file->refs))
+	while (file && !find_ref(file, true))
 		file = file->next;
 	pthread_mutex_unlock(&counts);
 	return file;
@@ -315,7 +339,7 @@ static struct open_file *first_held_by_me(void)
 
 void files_abandon(void)
 {
-	for (struct open_file *file; (file = first_held_by_me());) {
+	for (struct open_file *file; (file = first_used_by_me());) {
 		lock_take_for(&file->device.lock, LOCK_STATE);
 		device_abandon(&file->device);
 		lock_release(&file->device.lock);
@@ -341,14 +365,14 @@ int files_vacate(int fd)
 {
 	lock_devices(LOCK_ALL);
 	for (struct open_file *file = files; file; file = file->next) {
-		workers_pause(&file->device);
-		watches_withdraw(file);
+		workers_stop(&file->device);
+		watches_withdraw(&file->device);
 	}
 
 	const int result = own_vacate(fd);
 
 	for (struct open_file *file = files; file; file = file->next) {
-		watches_restore(file);
+		watches_restore(&file->device);
 		workers_resume(&file->device);
 		device_changed(&file->device);
 	}
@@ -361,8 +385,7 @@ void files_exiting(void)
 {
 	lock_devices(LOCK_STATE);
 	for (struct open_file *file = files; file; file = file->next)
-		if (!file->device.closed)
-			trace_exiting(&file->device);
+		trace_exiting(&file->device);
 	unlock_devices();
 }
 
@@ -391,7 +414,8 @@ void files_forked(void)
 		next = file->next;
 		device_forked(&file->device);
 		pthread_mutex_lock(&counts);
-		refs_remove_others(file->refs);
+		for (struct ref *ref; (ref = find_ref(file, false));)
+			ref->in_use = false;
 		file->pinned = false;
 		end_if_unused(file);
 	}

@@ -2,22 +2,13 @@
 #ifndef SHIM_FILES_LIFETIME_H
 #define SHIM_FILES_LIFETIME_H
 
-#include <string.h>
+#include <fcntl.h>
 
-#include "files/process.h"
-#include "os/clock.h"
-#include "os/descriptors.h"
-#include "preload/interpose.h"
+#include "trace/trace.h"
 
 static inline bool is_tracked(int fd)
 {
 	return descriptor_entry(fd);
-}
-
-/* For the tracer: when an open() began. */
-static inline int64_t before_open(void)
-{
-	return RARELY(atomic_load(&process_observed)) ? monotonic_now() : 0;
 }
 
 /* A call to strncmp() would show in the time that opening /dev/null takes. */
@@ -56,7 +47,8 @@ static inline int after_open(int fd, const char *path, int flags, int64_t began)
 /* Makes the call, and reports as close() does. */
 int close_tracked(int fd);
 
-void after_close(int fd);
+/* After a call that may have closed or replaced these numbers. */
+void after_close(unsigned first, unsigned last);
 
 /* Before dup2() onto a tracked number. Returns 0 or a negative errno. */
 int make_room(int fd);
@@ -71,9 +63,19 @@ static inline int after_dup(int original, int copy)
 	return copy;
 }
 
-/* What fcntl() must do besides the call itself. */
-bool fcntl_is_refused(int fd, int command);
-int after_fcntl(int fd, int command, int result);
+static inline int after_fcntl(int fd, int command, int result)
+{
+	return command == F_DUPFD || command == F_DUPFD_CLOEXEC ? after_dup(fd, result) : result;
+}
+
+/* Whether the descriptor is the library's, which to the program must seem not to be open. */
+bool is_off_limits(int fd);
+
+/* A program that clears close-on-exec on everything must not leak the library's descriptors. */
+static inline bool fcntl_is_refused(int fd, int command)
+{
+	return RARELY(command == F_SETFD) && is_off_limits(fd);
+}
 
 /*
  * Closes a range in pieces, around the library's own descriptors. `close_piece` returns what

@@ -7,11 +7,7 @@
 #include "files/files.h"
 #include "os/next.h"
 #include "os/unmapping.h"
-#include "preload/interpose.h"
-#include "settings/settings.h"
 #include "trace/trace.h"
-
-atomic_bool process_observed;
 
 /* 0 while no device has been seen since the last fork, which spares fork() a system call. */
 static atomic_int owner;
@@ -29,11 +25,11 @@ bool process_owns_table(void)
 static void before_fork(void)
 {
 	atomic_fetch_add(&unguarded_forks, 1);
-	guarded = atomic_load(&has_had_devices) && !critical_current() && process_owns_table();
+	guarded = atomic_load(&has_had_devices) && process_owns_table() &&
+		  critical_enter(&forking, -1);
 	if (!guarded)
 		return;
 	atomic_fetch_sub(&unguarded_forks, 1);
-	critical_enter(&forking, -1);
 	files_lock_all();
 }
 
@@ -44,6 +40,7 @@ static void after_fork_in_parent(void)
 		return;
 	}
 	files_unlock_all();
+	forking.saved_errno = errno; /* fork() may have failed */
 	critical_leave(&forking);
 }
 
@@ -74,7 +71,7 @@ bool process_claim(void)
 	return true;
 }
 
-static bool object_holds(const struct dl_phdr_info *object, uintptr_t address)
+static bool object_contains(const struct dl_phdr_info *object, uintptr_t address)
 {
 	for (size_t i = 0; i < object->dlpi_phnum; i++) {
 		const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
@@ -91,7 +88,8 @@ static int is_libc_with_allocator(struct dl_phdr_info *object, size_t size, void
 {
 	(void)size;
 	(void)unused;
-	return object_holds(object, (uintptr_t)confstr) && object_holds(object, (uintptr_t)malloc);
+	return object_contains(object, (uintptr_t)confstr) &&
+	       object_contains(object, (uintptr_t)malloc);
 }
 
 /*
@@ -110,15 +108,6 @@ static void watch_forks(void)
 	pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
 }
 
-/*
- * AddressSanitizer ends a program in which it is not the first library, for fear of another
- * malloc(). This library has none, and passes its calls on to the sanitizer's.
- */
-INTERPOSE(const char *, __asan_default_options, void)
-{
-	return "verify_asan_link_order=0";
-}
-
 __attribute__((constructor)) static void start(void)
 {
 	const int saved_errno = errno;
@@ -126,9 +115,7 @@ __attribute__((constructor)) static void start(void)
 	next_resolve_all();
 	atomic_store(&owner, getpid());
 	watch_forks();
-	atomic_store(&process_observed, settings_observe(settings()));
-	if (atomic_load(&process_observed))
-		trace_starting();
+	trace_starting();
 	errno = saved_errno;
 }
 
@@ -136,9 +123,8 @@ __attribute__((destructor)) static void finish(void)
 {
 	struct critical_section section;
 
-	if (!atomic_load(&process_observed) || critical_current() || !process_owns_table())
+	if (!trace_enabled() || !process_owns_table() || !critical_enter(&section, -1))
 		return;
-	critical_enter(&section, -1);
 	files_exiting();
 	critical_leave(&section);
 }

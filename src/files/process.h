@@ -2,12 +2,7 @@
 #ifndef SHIM_FILES_PROCESS_H
 #define SHIM_FILES_PROCESS_H
 
-#include <stdatomic.h>
-
 #include "os/util.h"
-
-/* Whether the tracer is on. False until the constructor has run. */
-extern atomic_bool process_observed __attribute__((visibility("hidden")));
 
 /* False in a child of vfork(), which has descriptors of its own but must not change the table. */
 bool process_owns_table(void);

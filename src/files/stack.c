@@ -1,11 +1,8 @@
-#include "files/stack.h"
-
-#include <fcntl.h>
+/* Gives a new open file its layers. */
 #include <stdlib.h>
 
-#include "files/renew.h"
+#include "files/files.h"
 #include "layers/kernel/kernel.h"
-#include "os/next.h"
 #include "plan/plan.h"
 #include "trace/trace.h"
 
@@ -16,8 +13,7 @@ static int push_translation(struct device *device, struct plan *plan)
 	const struct settings *chosen = settings();
 	struct offer *offer = calloc(1, sizeof(*offer));
 
-	if (!offer || kernel_push(device) ||
-	    (settings_observe(chosen) && !chosen->trace_only && trace_push_driver_side(device))) {
+	if (!offer || kernel_push(device) || trace_push_driver_side(device)) {
 		free(offer);
 		return -ENOMEM;
 	}
@@ -32,17 +28,12 @@ static int push_translation(struct device *device, struct plan *plan)
 static int push_tracer(struct device *device, const struct plan *plan, int fd,
 		       const struct opening *opening)
 {
-	const struct opening unseen = { .flags = next_fcntl(fd, F_GETFL, 0),
-					.began = trace_clock() };
 	char line[PLAN_LINE_SIZE];
 
-	if (!opening)
-		opening = &unseen;
 	plan_describe(plan, device, line, sizeof(line));
 	if (trace_push_program_side(device))
 		return -ENOMEM;
-	trace_opened(device, fd, opening->path, opening->flags, opening->began);
-	trace_planned(device, line);
+	trace_opened(device, fd, opening, line);
 	return 0;
 }
 
@@ -55,7 +46,7 @@ int stack_build(struct open_file *file, int fd, const struct opening *opening)
 	if (!plan)
 		return -ENOMEM;
 	device->shared = !opening;
-	device->renew = renew_open_file;
+	device->renew = reopen_file;
 	lock_take(&device->lock);
 
 	int result = push_translation(device, plan);

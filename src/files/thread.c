@@ -4,15 +4,15 @@
 
 #include "files/files.h"
 
-struct loan {
-	struct loan *next;
+struct thread_block {
+	struct thread_block *next;
 	max_align_t memory[];
 };
 
 static pthread_key_t key;
 static bool has_key;
-static PER_THREAD bool watched;
-static PER_THREAD struct loan *loans;
+static PER_THREAD bool registered;
+static PER_THREAD struct thread_block *blocks;
 
 static void thread_ends(void *unused)
 {
@@ -20,10 +20,10 @@ static void thread_ends(void *unused)
 
 	(void)unused;
 	critical_enter(&section, -1);
-	watched = false;
+	registered = false;
 	files_abandon();
-	while (loans)
-		thread_give_back(loans->memory);
+	while (blocks)
+		thread_free(blocks->memory);
 	critical_leave(&section);
 }
 
@@ -32,35 +32,35 @@ static void make_key(void)
 	has_key = !pthread_key_create(&key, thread_ends);
 }
 
-void thread_watch(void)
+void thread_register(void)
 {
 	static pthread_once_t once = PTHREAD_ONCE_INIT;
 
-	if (watched)
+	if (registered)
 		return;
 	pthread_once(&once, make_key);
-	watched = has_key && !pthread_setspecific(key, &key);
+	registered = has_key && !pthread_setspecific(key, &key);
 }
 
-void *thread_borrow(size_t size)
+void *thread_alloc(size_t size)
 {
-	struct loan *loan = calloc(1, sizeof(*loan) + size);
+	struct thread_block *block = calloc(1, sizeof(*block) + size);
 
-	if (!loan)
+	if (!block)
 		return NULL;
-	loan->next = loans;
-	loans = loan;
-	return loan->memory;
+	block->next = blocks;
+	blocks = block;
+	return block->memory;
 }
 
-void thread_give_back(void *memory)
+void thread_free(void *memory)
 {
-	for (struct loan **link = &loans; *link; link = &(*link)->next) {
-		struct loan *loan = *link;
+	for (struct thread_block **link = &blocks; *link; link = &(*link)->next) {
+		struct thread_block *block = *link;
 
-		if (loan->memory == memory) {
-			*link = loan->next;
-			free(loan);
+		if (block->memory == memory) {
+			*link = block->next;
+			free(block);
 			return;
 		}
 	}

@@ -7,13 +7,13 @@
 
 #include <stddef.h>
 
-/* This thread is about to hold a file. */
-void thread_watch(void);
+/* This thread is about to take a reference to a file. */
+void thread_register(void);
 
 /* Zeroed memory for the length of one call, or NULL. */
-void *thread_borrow(size_t size);
+void *thread_alloc(size_t size);
 
-/* Does nothing for memory that was not borrowed. */
-void thread_give_back(void *memory);
+/* Does nothing for memory that did not come from thread_alloc(). */
+void thread_free(void *memory);
 
 #endif

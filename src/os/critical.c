@@ -28,23 +28,22 @@ void critical_suspend_masked(const struct critical_section *section)
 	pthread_setcancelstate(section->cancel_state, NULL);
 }
 
-static void enter(struct critical_section *section)
+bool critical_enter(struct critical_section *section, int fd)
 {
-	block_signals(&section->signals);
-	critical_resume_masked(section);
-}
-
-void critical_enter(struct critical_section *section, int fd)
-{
+	if (current)
+		return false;
 	section->fd = fd;
+	section->saved_errno = errno;
 	section->cancellation_point = false;
-	enter(section);
+	critical_resume(section);
+	return true;
 }
 
 void critical_leave(const struct critical_section *section)
 {
 	critical_suspend_masked(section);
 	pthread_sigmask(SIG_SETMASK, &section->signals, NULL);
+	errno = section->saved_errno;
 }
 
 /* An emulated read() sleeps in an ioctl, which libc does not make a cancellation point. */
@@ -59,7 +58,8 @@ void critical_resume(struct critical_section *section)
 {
 	if (section->cancellation_point)
 		pthread_setcanceltype(section->cancel_type, NULL);
-	enter(section);
+	block_signals(&section->signals);
+	critical_resume_masked(section);
 }
 
 struct critical_section *critical_current(void)

@@ -13,13 +13,18 @@
 struct critical_section {
 	int fd; /* the descriptor that the program named, or -1 */
 	sigset_t signals;
+	int saved_errno;
 	int cancel_state;
 	int cancel_type;
 	bool cancellation_point; /* the program called read() or write() */
 };
 
-/* Puts off signals and cancellation, and lets this thread's calls pass the interposers. */
-void critical_enter(struct critical_section *section, int fd);
+/*
+ * Puts off signals and cancellation, and lets this thread's calls pass the interposers. False, with
+ * nothing done, if the thread is in one already: the call is the library's own. Leaving restores
+ * errno.
+ */
+bool critical_enter(struct critical_section *section, int fd);
 void critical_leave(const struct critical_section *section);
 
 /* Gives the thread its signals and cancellation back for a while. No lock may be held. */

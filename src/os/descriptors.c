@@ -75,12 +75,6 @@ int descriptor_set(int fd, enum descriptor_kind kind, void *object)
 	return result;
 }
 
-void descriptor_clear(int fd)
-{
-	if (descriptor_entry(fd))
-		descriptor_set(fd, DESCRIPTOR_OTHER, NULL);
-}
-
 void *descriptor_object(int fd, enum descriptor_kind kind)
 {
 	const uintptr_t entry = descriptor_entry(fd);

@@ -45,12 +45,16 @@ static inline enum descriptor_kind descriptor_kind(int fd)
 	return (enum descriptor_kind)(descriptor_entry(fd) & DESCRIPTOR_KIND_MASK);
 }
 
+static inline bool is_device(int fd)
+{
+	return descriptor_kind(fd) == DESCRIPTOR_DEVICE;
+}
+
 /* The object behind `fd` if it is of this kind, or else NULL. */
 void *descriptor_object(int fd, enum descriptor_kind kind);
 
 /* Returns 0 or -ENOMEM. */
 int descriptor_set(int fd, enum descriptor_kind kind, void *object);
-void descriptor_clear(int fd);
 
 /* The lowest number in the range that is not DESCRIPTOR_OTHER, or -1. */
 int descriptor_next(unsigned first, unsigned last);

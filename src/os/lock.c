@@ -1,7 +1,5 @@
 #include "os/lock.h"
 
-#include <stddef.h>
-
 void lock_init(struct lock *lock)
 {
 	pthread_mutex_init(&lock->mutex, NULL);
@@ -22,13 +20,23 @@ static bool conflicts(const struct lock *lock, enum lock_scope scope)
 	       (scope >= LOCK_FORMAT && lock->format_busy);
 }
 
-void lock_take_for(struct lock *lock, enum lock_scope scope)
+bool lock_take_unless(struct lock *lock, enum lock_scope scope, const bool *give_up)
 {
 	pthread_mutex_lock(&lock->mutex);
-	while (conflicts(lock, scope))
+	while (!*give_up && conflicts(lock, scope))
 		pthread_cond_wait(&lock->released, &lock->mutex);
+	if (*give_up) {
+		pthread_mutex_unlock(&lock->mutex);
+		return false;
+	}
 	lock->queue_busy |= scope >= LOCK_BUFFERS;
 	lock->scope = scope;
+	return true;
+}
+
+void lock_take_for(struct lock *lock, enum lock_scope scope)
+{
+	lock_take_unless(lock, scope, &(const bool){ false });
 }
 
 void lock_release(struct lock *lock)
@@ -40,23 +48,9 @@ void lock_release(struct lock *lock)
 	pthread_mutex_unlock(&lock->mutex);
 }
 
-bool lock_take_unless(struct lock *lock, const atomic_bool *give_up)
+void lock_interrupt(struct lock *lock, bool *give_up)
 {
-	pthread_mutex_lock(&lock->mutex);
-	while (!atomic_load(give_up) && lock->queue_busy)
-		pthread_cond_wait(&lock->released, &lock->mutex);
-	if (atomic_load(give_up)) {
-		pthread_mutex_unlock(&lock->mutex);
-		return false;
-	}
-	lock->queue_busy = true;
-	lock->scope = LOCK_BUFFERS;
-	return true;
-}
-
-void lock_interrupt(struct lock *lock, atomic_bool *give_up)
-{
-	atomic_store(give_up, true);
+	*give_up = true;
 	pthread_cond_broadcast(&lock->released);
 }
 

@@ -7,7 +7,6 @@
 #define SHIM_OS_LOCK_H
 
 #include <pthread.h>
-#include <stdatomic.h>
 #include <stdbool.h>
 
 enum lock_scope {
@@ -35,9 +34,9 @@ static inline void lock_take(struct lock *lock)
 	lock_take_for(lock, LOCK_ALL);
 }
 
-/* For LOCK_BUFFERS. False, without the lock, once lock_interrupt() has set `*give_up`. */
-bool lock_take_unless(struct lock *lock, const atomic_bool *give_up);
-void lock_interrupt(struct lock *lock, atomic_bool *give_up);
+/* False, without the lock, once lock_interrupt() has set `*give_up`. */
+bool lock_take_unless(struct lock *lock, enum lock_scope scope, const bool *give_up);
+void lock_interrupt(struct lock *lock, bool *give_up);
 
 /* What a holder needs to carry on after a slow operation. */
 struct lock_pause {

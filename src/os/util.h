@@ -14,6 +14,9 @@
 #define LESSER(a, b) ((a) < (b) ? (a) : (b))
 #define GREATER(a, b) ((a) > (b) ? (a) : (b))
 
+#define RARELY(condition) __builtin_expect(!!(condition), 0)
+#define USUALLY(condition) __builtin_expect(!!(condition), 1)
+
 /* The other models may call malloc on first use, which no interposer may do. */
 #define PER_THREAD _Thread_local __attribute__((tls_model("initial-exec")))
 
@@ -41,6 +44,15 @@ static inline int or_errno(int libc_result)
 static inline ssize_t size_or_errno(ssize_t libc_result)
 {
 	return libc_result < 0 ? -errno : libc_result;
+}
+
+/* Turns a result or a negative errno into libc's way of reporting. */
+static inline long as_libc(long result)
+{
+	if (result >= 0)
+		return result;
+	errno = (int)-result;
+	return -1;
 }
 
 #endif

@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "files/lifetime.h"
+#include "preload/interpose.h"
 
 INTERPOSE(int, close, int fd)
 {
@@ -27,7 +28,7 @@ INTERPOSE(int, fclose, FILE *stream)
 	const int result = REAL(fclose)(stream);
 
 	if (fd >= 0)
-		after_close(fd);
+		after_close((unsigned)fd, (unsigned)fd);
 	return result;
 }
 
@@ -37,7 +38,7 @@ INTERPOSE(int, fclose, FILE *stream)
 		const int fd = tracked_number(stream);                                             \
 		FILE *result = REAL(name)(path, mode, stream);                                     \
 		if (fd >= 0)                                                                       \
-			after_close(fd);                                                           \
+			after_close((unsigned)fd, (unsigned)fd);                                   \
 		return result;                                                                     \
 	}
 

@@ -4,6 +4,7 @@
 
 #include "files/calls.h"
 #include "os/user.h"
+#include "preload/interpose.h"
 
 typedef int any_ioctl(int fd, unsigned long request, ...);
 
@@ -39,14 +40,16 @@ SLOW_PATH ssize_t read_device(int fd, void *data, size_t size)
 {
 	long result;
 
-	return call_read(fd, data, size, &result) ? as_libc(result) : next_read(fd, data, size);
+	return call_transfer(fd, CAPTURE, data, size, &result) ? as_libc(result)
+							       : next_read(fd, data, size);
 }
 
 SLOW_PATH ssize_t write_device(int fd, const void *data, size_t size)
 {
 	long result;
 
-	return call_write(fd, data, size, &result) ? as_libc(result) : next_write(fd, data, size);
+	return call_transfer(fd, OUTPUT, (void *)data, size, &result) ? as_libc(result)
+								      : next_write(fd, data, size);
 }
 
 /* The body of each: a failure may reveal a device that has no read() or write() of its own. */

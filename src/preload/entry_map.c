@@ -3,7 +3,7 @@
 #include <sys/mman.h>
 
 #include "files/calls.h"
-#include "stack/mappings.h"
+#include "preload/interpose.h"
 
 /* libc's plain mmap() takes this, whatever off_t is in this build. */
 #ifdef __GLIBC__
@@ -15,10 +15,11 @@ typedef off_t plain_off_t;
 SLOW_PATH void *intercept_mmap(void *address, size_t length, int protection, int flags, int fd,
 			       int64_t offset)
 {
-	void *mapped;
+	struct map_request map = { address, length, protection, flags, .offset = offset };
+	long result;
 
-	if (call_mmap(fd, address, length, protection, flags, offset, &mapped))
-		return mapped;
+	if (call_mmap(fd, &map, &result))
+		return as_libc(result) ? MAP_FAILED : map.address;
 	return next_mmap(address, length, protection, flags, fd, offset);
 }
 
@@ -26,7 +27,7 @@ SLOW_PATH void *intercept_mmap(void *address, size_t length, int protection, int
 	INTERPOSE(void *, name, void *address, size_t length, int protection, int flags, int fd,   \
 		  offset_type offset)                                                              \
 	{                                                                                          \
-		if (RARELY(mmap_may_be_ours(fd, flags)))                                           \
+		if (RARELY(is_device(fd) || (flags & MAP_FIXED)))                                  \
 			return intercept_mmap(address, length, protection, flags, fd, offset);     \
 		return REAL(name)(address, length, protection, flags, fd, offset);                 \
 	}

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "files/lifetime.h"
+#include "preload/interpose.h"
 
 static bool takes_mode(int flags)
 {
@@ -21,7 +22,7 @@ static bool takes_mode(int flags)
 	INTERPOSE(int, name, const char *path, int flags, ...)                                     \
 	{                                                                                          \
 		OPTIONAL(mode_t, mode, flags, takes_mode(flags));                                  \
-		const int64_t began = before_open();                                               \
+		const int64_t began = trace_clock();                                               \
 		return after_open(REAL(name)(path, flags, mode), path, flags, began);              \
 	}
 
@@ -29,21 +30,21 @@ static bool takes_mode(int flags)
 	INTERPOSE(int, name, int directory, const char *path, int flags, ...)                      \
 	{                                                                                          \
 		OPTIONAL(mode_t, mode, flags, takes_mode(flags));                                  \
-		const int64_t began = before_open();                                               \
+		const int64_t began = trace_clock();                                               \
 		return after_open(REAL(name)(directory, path, flags, mode), path, flags, began);   \
 	}
 
 #define FORTIFIED_OPEN(name)                                                                       \
 	INTERPOSE(int, name, const char *path, int flags)                                          \
 	{                                                                                          \
-		const int64_t began = before_open();                                               \
+		const int64_t began = trace_clock();                                               \
 		return after_open(REAL(name)(path, flags), path, flags, began);                    \
 	}
 
 #define FORTIFIED_OPENAT(name)                                                                     \
 	INTERPOSE(int, name, int directory, const char *path, int flags)                           \
 	{                                                                                          \
-		const int64_t began = before_open();                                               \
+		const int64_t began = trace_clock();                                               \
 		return after_open(REAL(name)(directory, path, flags), path, flags, began);         \
 	}
 
@@ -51,7 +52,7 @@ static bool takes_mode(int flags)
 	INTERPOSE(int, name, int fd, int command, ...)                                             \
 	{                                                                                          \
 		OPTIONAL(intptr_t, arg, command, true);                                            \
-		if (RARELY(is_tracked(fd)) && fcntl_is_refused(fd, command))                       \
+		if (fcntl_is_refused(fd, command))                                                 \
 			return (int)as_libc(-EBADF);                                               \
 		return after_fcntl(fd, command, REAL(name)(fd, command, arg));                     \
 	}
@@ -59,7 +60,7 @@ static bool takes_mode(int flags)
 #define FOPEN(name)                                                                                \
 	INTERPOSE(FILE *, name, const char *path, const char *mode)                                \
 	{                                                                                          \
-		const int64_t began = before_open();                                               \
+		const int64_t began = trace_clock();                                               \
 		FILE *stream = REAL(name)(path, mode);                                             \
 		if (stream)                                                                        \
 			after_open(fileno_unlocked(stream), path, FLAGS_UNKNOWN, began);           \

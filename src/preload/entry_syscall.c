@@ -4,7 +4,7 @@
 
 #include "files/calls.h"
 #include "files/lifetime.h"
-#include "stack/mappings.h"
+#include "preload/interpose.h"
 #include "wait/epoll.h"
 #include "wait/poll.h"
 
@@ -46,20 +46,19 @@ static long on_ioctl(const struct syscall *call)
 
 static long on_read_or_write(const struct syscall *call)
 {
-	void *data = (void *)call->arg[1];
-	const size_t size = (size_t)call->arg[2];
+	const enum direction direction = call->number == SYS_read ? CAPTURE : OUTPUT;
 	long result;
-	const bool made = call->number == SYS_read
-				  ? call_read(descriptor(call), data, size, &result)
-				  : call_write(descriptor(call), data, size, &result);
 
-	return made ? as_libc(result) : pass_on(call);
+	if (call_transfer(descriptor(call), direction, (void *)call->arg[1], (size_t)call->arg[2],
+			  &result))
+		return as_libc(result);
+	return pass_on(call);
 }
 
 static long on_open(const struct syscall *call)
 {
 	const long *arg = call->number == SYS_openat ? call->arg + 1 : call->arg;
-	const int64_t began = before_open();
+	const int64_t began = trace_clock();
 
 	return after_open((int)pass_on(call), (const char *)arg[0], (int)arg[1], began);
 }
@@ -107,12 +106,12 @@ static long on_mmap(const struct syscall *call)
 {
 	const long *arg = call->arg;
 	const int64_t offset = (int64_t)((unsigned long)arg[5] * (uint64_t)OFFSET_UNIT);
-	void *mapped;
+	struct map_request map = { (void *)arg[0], (size_t)arg[1], (int)arg[2], (int)arg[3],
+				   .offset = offset };
+	long result;
 
-	if (mmap_may_be_ours((int)arg[4], (int)arg[3]) &&
-	    call_mmap((int)arg[4], (void *)arg[0], (size_t)arg[1], (int)arg[2], (int)arg[3], offset,
-		      &mapped))
-		return (long)mapped;
+	if (call_mmap((int)arg[4], &map, &result))
+		return as_libc(result) ? -1 : (long)map.address;
 	return pass_on(call);
 }
 
@@ -158,7 +157,7 @@ static long on_ppoll(const struct syscall *call)
 	return as_libc(result ? result : wait_for_program(fds, count, &wait));
 }
 
-/* Older libuv waits this way, and must not be given the library's own marks. */
+/* Older libuv waits this way, and must not be given the library's own tags. */
 static long on_epoll_wait(const struct syscall *call)
 {
 	const bool takes_timespec = call->number == NUMBER_OF_EPOLL_PWAIT2;
@@ -184,8 +183,8 @@ static long on_epoll_ctl(const struct syscall *call)
 	const long *arg = call->arg;
 	long result;
 
-	if (is_device((int)arg[2]) && watch_control((int)arg[0], (int)arg[1], (int)arg[2],
-						    (struct epoll_event *)arg[3], &result))
+	if (call_epoll_ctl((int)arg[0], (int)arg[1], (int)arg[2], (struct epoll_event *)arg[3],
+			   &result))
 		return as_libc(result);
 	return pass_on(call);
 }

@@ -1,5 +1,5 @@
 /* Entry points that wait. Time structures are `void`, since their layout depends on the name. */
-#include "files/calls.h"
+#include "preload/interpose.h"
 #include "wait/epoll.h"
 #include "wait/select.h"
 
@@ -146,7 +146,7 @@ INTERPOSE(int, epoll_ctl, int epoll, int operation, int fd, struct epoll_event *
 {
 	long result;
 
-	if (RARELY(is_device(fd)) && watch_control(epoll, operation, fd, event, &result))
+	if (RARELY(is_device(fd)) && call_epoll_ctl(epoll, operation, fd, event, &result))
 		return (int)as_libc(result);
 	return REAL(epoll_ctl)(epoll, operation, fd, event);
 }

@@ -16,19 +16,7 @@
 /* The function that an entry point stands in front of. */
 #define REAL(name) ((name##_function *)next_function(SYMBOL_##name))
 
-#define RARELY(condition) __builtin_expect(!!(condition), 0)
-#define USUALLY(condition) __builtin_expect(!!(condition), 1)
-
 /* Kept apart, so that the path for other descriptors needs no stack frame. */
 #define SLOW_PATH __attribute__((noinline, cold)) static
-
-/* Turns a result or a negative errno into libc's way of reporting. */
-static inline long as_libc(long result)
-{
-	if (result >= 0)
-		return result;
-	errno = (int)-result;
-	return -1;
-}
 
 #endif

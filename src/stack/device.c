@@ -10,6 +10,7 @@
 #include "os/futex.h"
 #include "os/heap.h"
 #include "stack/node.h"
+#include "stack/watch.h"
 #include "stack/worker.h"
 #include "v4l2/buffer.h"
 
@@ -58,6 +59,7 @@ void device_shut_down(struct device *device)
 {
 	if (device->closed)
 		return;
+	watches_drop_all(device);
 	workers_stop(device);
 	device->closed = true;
 	node_release(device);
@@ -155,11 +157,6 @@ short device_poll_now(struct layer *layer, short events)
 	return (short)(readiness.ready | device_poll_driver(layer->device, &readiness));
 }
 
-void device_changed(struct device *device)
-{
-	wakeups_signal_listening(device);
-}
-
 void device_wake(struct device *device, const void *queue)
 {
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++) {
@@ -193,11 +190,10 @@ int device_sleep(struct device *device, enum direction direction, const void *qu
 	sleeper->queue = queue;
 	sleeper->thread = pthread_self();
 
-	struct critical_section *section = critical_current();
-	const struct lock_pause pause = device_step_out(device, section);
+	const struct sleep sleep = device_begin_sleep(device);
 	const int result = futex(&sleeper->wakings, FUTEX_OPERATION_WAIT, seen, NULL, 0);
 
-	device_step_in(device, section, pause);
+	device_end_sleep(device, sleep);
 	if (is_me(sleeper))
 		sleeper->queue = NULL;
 	return result == -EINTR ? -EINTR : 0;
@@ -231,24 +227,23 @@ enum lock_scope device_scope_of(const struct device *device, uint32_t request)
 	}
 }
 
-struct lock_pause device_step_out(struct device *device, struct critical_section *section)
+struct sleep device_begin_sleep(struct device *device)
 {
-	const struct lock_pause pause = { .scope = device->lock.scope };
+	const struct sleep sleep = { critical_current(), { .scope = device->lock.scope } };
 
-	if (!section || section->fd < 0)
-		return lock_pause(&device->lock, true);
+	if (!sleep.section || sleep.section->fd < 0)
+		return (struct sleep){ NULL, lock_pause(&device->lock, true) };
 	lock_release(&device->lock);
-	critical_suspend(section);
-	return pause;
+	critical_suspend(sleep.section);
+	return sleep;
 }
 
-void device_step_in(struct device *device, struct critical_section *section,
-		    struct lock_pause pause)
+void device_end_sleep(struct device *device, struct sleep sleep)
 {
-	if (!section || section->fd < 0) {
-		lock_resume(&device->lock, pause);
-		return;
+	if (sleep.section) {
+		critical_resume(sleep.section);
+		lock_take_for(&device->lock, sleep.lock.scope);
+	} else {
+		lock_resume(&device->lock, sleep.lock);
 	}
-	critical_resume(section);
-	lock_take_for(&device->lock, pause.scope);
 }

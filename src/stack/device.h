@@ -14,6 +14,7 @@ struct wakeup;
 struct node;
 struct worker;
 struct quirks;
+struct watch;
 
 /* A thread that is blocked in DQBUF on an emulated queue. */
 struct sleeper {
@@ -43,6 +44,7 @@ struct device {
 	struct sleeper sleeper[DIRECTIONS];
 	struct wakeup *wakeups;
 	struct worker *workers;
+	struct watch *watches;
 
 	/* Closes the open file, and opens it again behind all of the program's descriptors. */
 	int (*renew)(struct device *device);
@@ -89,10 +91,13 @@ void device_abandon(struct device *device);
 /* The lock that a request needs. */
 enum lock_scope device_scope_of(const struct device *device, uint32_t request);
 
-/* Bracket a call that may sleep. A critical section that names no descriptor keeps its hold on the
- * queue. */
-struct lock_pause device_step_out(struct device *device, struct critical_section *section);
-void device_step_in(struct device *device, struct critical_section *section,
-		    struct lock_pause pause);
+struct sleep {
+	struct critical_section *section; /* NULL on a worker or in a wait, which keep the queue */
+	struct lock_pause lock;
+};
+
+/* Bracket a call that may sleep. The program's thread gives up the lock, and takes signals. */
+struct sleep device_begin_sleep(struct device *device);
+void device_end_sleep(struct device *device, struct sleep sleep);
 
 #endif

@@ -22,12 +22,12 @@ struct wakeup *wakeup_get(struct device *device)
 {
 	struct wakeup *wakeup = device->wakeups;
 
-	while (wakeup && wakeup->borrowed)
+	while (wakeup && wakeup->in_use)
 		wakeup = wakeup->next;
 	if (!wakeup)
 		wakeup = add_wakeup(device);
 	if (wakeup)
-		wakeup->borrowed = true;
+		wakeup->in_use = true;
 	return wakeup;
 }
 
@@ -45,7 +45,7 @@ struct wakeup *wakeup_get_for_call(struct device *device)
 void wakeup_put(struct wakeup *wakeup)
 {
 	wakeup->for_call = false;
-	wakeup->borrowed = false;
+	wakeup->in_use = false;
 	wakeup->listening = false;
 }
 
@@ -59,12 +59,12 @@ void wakeup_signal(struct wakeup *wakeup)
 
 void wakeup_clear(struct wakeup *wakeup)
 {
-	uint64_t rings;
+	uint64_t count;
 
-	next_read(own_number(&wakeup->fd), &rings, sizeof(rings));
+	next_read(own_number(&wakeup->fd), &count, sizeof(count));
 }
 
-void wakeups_signal_listening(struct device *device)
+void device_changed(struct device *device)
 {
 	for (struct wakeup *wakeup = device->wakeups; wakeup; wakeup = wakeup->next)
 		if (wakeup->listening)
@@ -83,7 +83,7 @@ void wakeups_free_idle(struct device *device)
 	for (struct wakeup **link = &device->wakeups; *link;) {
 		struct wakeup *wakeup = *link;
 
-		if (wakeup->borrowed) {
+		if (wakeup->in_use) {
 			link = &wakeup->next;
 			continue;
 		}

@@ -10,10 +10,10 @@
 
 struct wakeup {
 	struct own_fd fd;
-	bool borrowed;
+	bool in_use;
 	bool for_call; /* by `thread`, for no longer than a call */
 	pthread_t thread;
-	bool listening; /* device_changed() rings it, once */
+	bool listening; /* device_changed() signals it, once */
 	struct wakeup *next;
 };
 
@@ -25,8 +25,7 @@ void wakeup_put(struct wakeup *wakeup);
 void wakeup_signal(struct wakeup *wakeup);
 void wakeup_clear(struct wakeup *wakeup);
 
-void wakeups_signal_listening(struct device *device);
-void wakeups_abandon(struct device *device); /* returns those of this thread's calls */
+void wakeups_abandon(struct device *device); /* puts those of this thread's calls */
 void wakeups_free_idle(struct device *device);
 void wakeups_free_all(struct device *device);
 

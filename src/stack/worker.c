@@ -8,10 +8,10 @@
 /* How long a thread that is told to stop may stay in read() or write(). */
 #define GRACE_NANOSECONDS 200000000L
 
-void worker_init(struct worker *worker, struct device *device, bool (*turn)(struct worker *worker))
+void worker_init(struct worker *worker, struct device *device, bool (*step)(struct worker *worker))
 {
 	worker->device = device;
-	worker->turn = turn;
+	worker->step = step;
 	worker->next = device->workers;
 	device->workers = worker;
 }
@@ -23,7 +23,7 @@ void worker_unlock(struct worker *worker)
 
 bool worker_lock(struct worker *worker)
 {
-	return lock_take_unless(&worker->device->lock, &worker->stopping);
+	return lock_take_unless(&worker->device->lock, LOCK_BUFFERS, &worker->stopping);
 }
 
 void worker_allow_cancel(struct worker *worker, bool allowed)
@@ -56,7 +56,7 @@ static void *run(void *arg)
 	atomic_store(&worker->started, 1);
 	futex(&worker->started, FUTEX_OPERATION_WAKE, 1, NULL, 0);
 	if (worker_lock(worker))
-		while (worker->turn(worker))
+		while (worker->step(worker))
 			;
 	critical_leave(&section);
 	return NULL;
@@ -76,7 +76,7 @@ static int create_thread(struct worker *worker)
 	return error;
 }
 
-static void put_away(struct worker *worker)
+static void mark_stopped(struct worker *worker)
 {
 	wakeup_put(worker->wakeup);
 	worker->wakeup = NULL;
@@ -91,9 +91,9 @@ int worker_start(struct worker *worker)
 	worker->wakeup = wakeup_get(worker->device);
 	if (!worker->wakeup)
 		return refuse(ENOMEM, "no descriptor is left for the streaming thread");
-	atomic_store(&worker->stopping, false);
+	worker->stopping = false;
 	if (create_thread(worker)) {
-		put_away(worker);
+		mark_stopped(worker);
 		return refuse(ENOMEM, "the streaming thread could not be started");
 	}
 	worker->running = true;
@@ -130,20 +130,15 @@ void worker_stop(struct worker *worker)
 
 	join_or_cancel(worker);
 	lock_resume(lock, pause);
-	put_away(worker);
+	mark_stopped(worker);
 }
 
 void workers_stop(struct device *device)
 {
-	for (struct worker *worker = device->workers; worker; worker = worker->next)
-		worker_stop(worker);
-}
-
-void workers_pause(struct device *device)
-{
-	for (struct worker *worker = device->workers; worker; worker = worker->next)
+	for (struct worker *worker = device->workers; worker; worker = worker->next) {
 		worker->paused = worker->running;
-	workers_stop(device);
+		worker_stop(worker);
+	}
 }
 
 /* A worker that fails to start here is started again by its layer's next call. */
@@ -158,5 +153,5 @@ void workers_forked(struct device *device)
 {
 	for (struct worker *worker = device->workers; worker; worker = worker->next)
 		if (worker->running)
-			put_away(worker);
+			mark_stopped(worker);
 }

@@ -9,11 +9,11 @@
 struct worker {
 	struct device *device;
 	/* Called again and again with the device locked. False if it could not lock it again. */
-	bool (*turn)(struct worker *worker);
+	bool (*step)(struct worker *worker);
 	struct wakeup *wakeup;
 	pthread_t thread;
 	atomic_uint started; /* a futex */
-	atomic_bool stopping;
+	bool stopping;
 	atomic_bool cancellable;
 	bool running;
 	bool paused;
@@ -21,19 +21,18 @@ struct worker {
 };
 
 /* The device is locked for each of these, and stays so. */
-void worker_init(struct worker *worker, struct device *device, bool (*turn)(struct worker *worker));
+void worker_init(struct worker *worker, struct device *device, bool (*step)(struct worker *worker));
 int worker_start(struct worker *worker);
 void worker_stop(struct worker *worker);
 
-/* Stop and restart all of a device's workers, so that their descriptors can change numbers. */
-void workers_pause(struct device *device);
-void workers_resume(struct device *device);
+/* Stop all of a device's workers, and restart those, so that descriptors can change numbers. */
 void workers_stop(struct device *device);
+void workers_resume(struct device *device);
 
 /* The threads stayed with the parent. */
 void workers_forked(struct device *device);
 
-/* The rest is for a turn. After a false result the device is not locked, and the turn must end. */
+/* The rest is for a step. After a false result the device is not locked, and the step must end. */
 void worker_unlock(struct worker *worker);
 bool worker_lock(struct worker *worker);
 

@@ -84,7 +84,6 @@ static bool copy_controls(struct seen_controls *seen, const void *user)
 
 void argument_copy(struct argument *copy, uint32_t request, const void *user)
 {
-	const int saved_errno = errno;
 	const size_t size = _IOC_SIZE(request);
 
 	memset(copy, 0, sizeof *copy);
@@ -97,5 +96,4 @@ void argument_copy(struct argument *copy, uint32_t request, const void *user)
 		copy->valid = copy_controls(&copy->controls, user);
 	else if (_IOC_TYPE(request) == 'V' && size > 0 && size <= offsetof(struct argument, valid))
 		copy->valid = user_read(copy, user, size) == 0;
-	errno = saved_errno;
 }

@@ -40,7 +40,7 @@ struct argument {
 /* This build's number for a request from either width of time_t. */
 uint32_t argument_request(uint32_t request);
 
-/* `user` may be any pointer at all. Keeps errno. */
+/* `user` may be any pointer at all. */
 void argument_copy(struct argument *copy, uint32_t request, const void *user);
 
 #endif

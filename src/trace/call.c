@@ -1,11 +1,9 @@
 #include "trace/call.h"
 
-#include <fcntl.h>
 #include <inttypes.h>
 
 #include "trace/ioctls.h"
 #include "trace/sink.h"
-#include "trace/trace.h"
 
 /* What the arguments must leave free for the result, its reason and the duration. */
 #define TAIL_ROOM 512
@@ -19,8 +17,7 @@ static const struct {
 	[SIDE_BACKGROUND] = { "background", "  ~> " },
 };
 
-/* Writes up to where the values that went in belong. `request` is an ioctl's name, or NULL. */
-static struct record *begin(const struct call *call, const char *name, const char *request)
+struct record *call_begin(const struct call *call, const char *name, const char *request)
 {
 	struct record *record = record_begin(call->subject, "call", call->began);
 
@@ -41,8 +38,7 @@ static struct record *begin(const struct call *call, const char *name, const cha
 	return record;
 }
 
-/* Writes from there up to where the values that came out belong. */
-static void put_result(struct record *record, const struct call *call)
+void call_result(struct record *record, const struct call *call)
 {
 	const bool failed = call->result < 0;
 	const char *reason = failed ? call->reason : NULL;
@@ -79,16 +75,16 @@ static void put_duration(struct record *record, int64_t duration_us)
 		line_printf(&record->line, " <%" PRId64 " us>", duration_us);
 }
 
-static void end(struct record *record, const struct call *call)
+void call_end(struct record *record, const struct call *call)
 {
 	put_duration(record, (call->ended - call->began) / MICROSECOND);
 	record_finish(record);
-	if (call->held && call->side == SIDE_DRIVER)
-		held_add(call->held, record_thread(), &record->line);
+	if (call->deferred && call->side == SIDE_DRIVER)
+		deferred_add(call->deferred, record_thread(), &record->line);
 	else
 		sink_add(record->line.text, record->line.length);
-	if (call->held && call->side == SIDE_PROGRAM)
-		held_release(call->held, record_thread());
+	if (call->deferred && call->side == SIDE_PROGRAM)
+		deferred_flush(call->deferred, record_thread());
 	sink_unlock();
 }
 
@@ -122,7 +118,7 @@ static void put_decoded(struct record *record, const struct call *call,
 	};
 
 	put_fields(record, fields, &in, 2 * TAIL_ROOM);
-	put_result(record, call);
+	call_result(record, call);
 	if (comes_out && ioctl->after.valid && (call->result >= 0 || known->out_on_failure[0]))
 		put_fields(record, fields, &out, TAIL_ROOM / 4);
 }
@@ -133,7 +129,7 @@ void call_show_ioctl(const struct call *call, const struct ioctl_call *ioctl)
 		return;
 
 	const struct known_ioctl *known = ioctl_find(ioctl->request);
-	struct record *record = begin(call, "ioctl", known ? known->name : NULL);
+	struct record *record = call_begin(call, "ioctl", known ? known->name : NULL);
 
 	if (known && known->structure && ioctl->before.valid) {
 		put_decoded(record, call, ioctl, known);
@@ -142,35 +138,9 @@ void call_show_ioctl(const struct call *call, const struct ioctl_call *ioctl)
 			record_hex(record, "number", ioctl->request);
 		if (!known || _IOC_SIZE(ioctl->request))
 			record_hex(record, "address", (uintptr_t)ioctl->address);
-		put_result(record, call);
+		call_result(record, call);
 	}
-	end(record, call);
-}
-
-void call_show_open(const struct call *call, const char *path, int flags)
-{
-	if (!settings()->trace)
-		return;
-
-	struct record *record = begin(call, path ? "open" : "adopt", NULL);
-
-	if (path)
-		record_string(record, "path", path, SIZE_MAX);
-	record_enum(record, "access", (uint32_t)flags & 3, access_modes);
-	record_flags(record, "flags", (uint32_t)flags & ~3U, open_flags);
-	put_result(record, call);
-	end(record, call);
-}
-
-void call_show_close(const struct call *call)
-{
-	if (!settings()->trace)
-		return;
-
-	struct record *record = begin(call, "close", NULL);
-
-	put_result(record, call);
-	end(record, call);
+	call_end(record, call);
 }
 
 void call_show_transfer(const struct call *call, enum direction direction, size_t size)
@@ -178,11 +148,11 @@ void call_show_transfer(const struct call *call, enum direction direction, size_
 	if (!settings()->trace)
 		return;
 
-	struct record *record = begin(call, direction == OUTPUT ? "write" : "read", NULL);
+	struct record *record = call_begin(call, direction == OUTPUT ? "write" : "read", NULL);
 
 	record_unsigned(record, "size", size);
-	put_result(record, call);
-	end(record, call);
+	call_result(record, call);
+	call_end(record, call);
 }
 
 void call_show_mmap(const struct call *call, const struct map_request *map)
@@ -190,42 +160,14 @@ void call_show_mmap(const struct call *call, const struct map_request *map)
 	if (!settings()->trace)
 		return;
 
-	struct record *record = begin(call, "mmap", NULL);
+	struct record *record = call_begin(call, "mmap", NULL);
 
 	record_unsigned(record, "length", map->length);
 	record_flags(record, "protection", (uint32_t)map->protection, protections);
 	record_flags(record, "flags", (uint32_t)map->flags, map_flags);
 	record_hex(record, "offset", (uint64_t)map->offset);
-	put_result(record, call);
+	call_result(record, call);
 	if (call->result >= 0)
 		record_hex(record, "address", (uintptr_t)map->address);
-	end(record, call);
-}
-
-void call_show_munmap(const struct call *call, const void *address, size_t length)
-{
-	if (!settings()->trace)
-		return;
-
-	struct record *record = begin(call, "munmap", NULL);
-
-	record_hex(record, "address", (uintptr_t)address);
-	record_unsigned(record, "length", length);
-	put_result(record, call);
-	end(record, call);
-}
-
-void call_show_wait(const struct call *call, const struct traced_wait *wait)
-{
-	if (!settings()->trace)
-		return;
-
-	struct record *record = begin(call, wait->call, NULL);
-
-	record_flags(record, "events", (uint16_t)wait->events, poll_events);
-	record_signed(record, "timeout_ms", wait->timeout_ms);
-	put_result(record, call);
-	if (call->result >= 0)
-		record_flags(record, "revents", (uint16_t)wait->revents, poll_events);
-	end(record, call);
+	call_end(record, call);
 }

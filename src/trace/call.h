@@ -3,9 +3,8 @@
 #define SHIM_TRACE_CALL_H
 
 #include "stack/layer.h"
-#include "stack/mappings.h"
 #include "trace/argument.h"
-#include "trace/held.h"
+#include "trace/deferred.h"
 #include "trace/record.h"
 
 enum side {
@@ -20,9 +19,9 @@ struct call {
 	int fd; /* the program's, or -1 */
 	int64_t began;
 	int64_t ended;
-	int64_t result;	    /* or a negative errno */
-	const char *reason; /* if the shim itself refused */
-	struct held *held;  /* the device's, or NULL */
+	int64_t result;		   /* or a negative errno */
+	const char *reason;	   /* if the shim itself refused */
+	struct deferred *deferred; /* the device's, or NULL */
 };
 
 struct ioctl_call {
@@ -32,15 +31,17 @@ struct ioctl_call {
 	struct argument after;
 };
 
-struct traced_wait;
+/*
+ * In this order. The values that went in are recorded after the first, and those that came out
+ * after the second. `request` is an ioctl's name, or NULL.
+ */
+struct record *call_begin(const struct call *call, const char *name, const char *request);
+void call_result(struct record *record, const struct call *call);
+void call_end(struct record *record, const struct call *call);
 
 /* Each writes its line if a trace was asked for. */
 void call_show_ioctl(const struct call *call, const struct ioctl_call *ioctl);
-void call_show_open(const struct call *call, const char *path, int flags);
-void call_show_close(const struct call *call);
 void call_show_transfer(const struct call *call, enum direction direction, size_t size);
 void call_show_mmap(const struct call *call, const struct map_request *map);
-void call_show_munmap(const struct call *call, const void *address, size_t length);
-void call_show_wait(const struct call *call, const struct traced_wait *wait);
 
 #endif

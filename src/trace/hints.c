@@ -4,8 +4,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "trace/trace.h"
-
 __attribute__((format(printf, 3, 4))) static void hint(struct subject subject, const char *code,
 						       const char *format, ...)
 {
@@ -158,8 +156,8 @@ void hints_after_ioctl(struct hints *hints, const struct call *call, const struc
 		follow_queue(hints, request, &ioctl->after);
 }
 
-void hints_after_wait(struct hints *hints, struct subject subject, const struct traced_wait *wait)
+void hints_after_wait(struct hints *hints, struct subject subject, short events)
 {
-	if (wait->events & (POLLIN | POLLRDNORM))
+	if (events & (POLLIN | POLLRDNORM))
 		check_starved(&hints->queue[CAPTURE], subject);
 }

@@ -25,6 +25,6 @@ void hints_before_ioctl(struct hints *hints, struct subject subject,
 			const struct ioctl_call *ioctl);
 void hints_after_ioctl(struct hints *hints, const struct call *call,
 		       const struct ioctl_call *ioctl);
-void hints_after_wait(struct hints *hints, struct subject subject, const struct traced_wait *wait);
+void hints_after_wait(struct hints *hints, struct subject subject, short events);
 
 #endif

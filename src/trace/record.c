@@ -171,7 +171,7 @@ struct record *record_begin(struct subject subject, const char *kind, int64_t ti
 
 		record_unsigned(loss, "lines", sink_lost());
 		record_finish(loss);
-		sink_confess(loss->line.text, loss->line.length);
+		sink_report_loss(loss->line.text, loss->line.length);
 	}
 	return start(subject, kind, time);
 }

@@ -38,8 +38,13 @@ static bool stderr_is_genuine(struct stat *status)
 		status->st_ino == sink.first_stderr.st_ino);
 }
 
+atomic_bool trace_is_on;
+
 void trace_starting(void)
 {
+	if (!settings_observe(settings()))
+		return;
+	atomic_store(&trace_is_on, true);
 	fstat(STDERR_FILENO, &sink.first_stderr);
 	sink.knows_stderr = true;
 }
@@ -139,7 +144,7 @@ uint64_t sink_lost(void)
 	return sink.lost;
 }
 
-void sink_confess(const char *line, size_t length)
+void sink_report_loss(const char *line, size_t length)
 {
 	if (deliver(line, length) == 0)
 		sink.lost = 0;

@@ -10,10 +10,10 @@ void sink_unlock(void);
 
 void sink_add(const char *line, size_t length);
 
-/* How many lines could not be written since the last confession. */
+/* How many lines could not be written since a loss was last reported. */
 uint64_t sink_lost(void);
 
 /* Writes a line that reports the loss. The count starts again if it gets through. */
-void sink_confess(const char *line, size_t length);
+void sink_report_loss(const char *line, size_t length);
 
 #endif

@@ -1,14 +1,16 @@
 /* The tracer's two layers, and the calls that reach it from outside the stack. */
 #include "trace/trace.h"
 
-#include "os/critical.h"
+#include <fcntl.h>
+
+#include "os/next.h"
 #include "trace/frames.h"
 #include "trace/hints.h"
 #include "trace/sink.h"
 
 struct driver_side {
 	struct layer layer;
-	struct held held;
+	struct deferred deferred;
 };
 
 struct program_side {
@@ -28,11 +30,11 @@ static void *find_layer(const struct device *device, const struct layer_ops *ops
 	return layer_find(device->top, ops);
 }
 
-static struct held *held_of(const struct device *device)
+static struct deferred *deferred_of(const struct device *device)
 {
 	struct driver_side *side = find_layer(device, &driver_ops);
 
-	return side ? &side->held : NULL;
+	return side ? &side->deferred : NULL;
 }
 
 static struct subject subject_of(const struct device *device)
@@ -40,20 +42,15 @@ static struct subject subject_of(const struct device *device)
 	return (struct subject){ .device = device->name, .file = device->id };
 }
 
-static void release_held(const struct device *device, int thread)
+static void flush_deferred(const struct device *device)
 {
-	struct held *held = held_of(device);
+	struct deferred *deferred = deferred_of(device);
 
-	if (!held || held->used == 0)
+	if (!deferred || deferred->used == 0)
 		return;
 	sink_lock();
-	held_release(held, thread);
+	deferred_flush(deferred, EVERY_THREAD);
 	sink_unlock();
-}
-
-int64_t trace_clock(void)
-{
-	return settings_observe(settings()) ? monotonic_now() : 0;
 }
 
 static int program_fd(void)
@@ -73,7 +70,7 @@ static struct call program_call(const struct device *device, int fd, int64_t beg
 		.began = began,
 		.ended = monotonic_now(),
 		.result = result,
-		.held = held_of(device),
+		.deferred = deferred_of(device),
 	};
 }
 
@@ -138,17 +135,13 @@ static int driver_mmap(struct layer *layer, struct map_request *map)
 
 static void driver_forked(struct layer *layer)
 {
-	CONTAINER_OF(layer, struct driver_side, layer)->held.used = 0;
+	CONTAINER_OF(layer, struct driver_side, layer)->deferred.used = 0;
 }
 
 /* What is left belongs to calls that never returned, and to the last close. */
 static void driver_destroy(struct layer *layer)
 {
-	struct held *held = &CONTAINER_OF(layer, struct driver_side, layer)->held;
-
-	sink_lock();
-	held_release(held, EVERY_THREAD);
-	sink_unlock();
+	flush_deferred(layer->device);
 }
 
 static const struct layer_ops driver_ops = {
@@ -162,7 +155,7 @@ static const struct layer_ops driver_ops = {
 
 int trace_push_driver_side(struct device *device)
 {
-	if (!settings()->trace)
+	if (!settings()->trace || settings()->trace_only)
 		return 0;
 	return layer_push(device, &driver_ops, sizeof(struct driver_side)) ? 0 : -ENOMEM;
 }
@@ -200,14 +193,12 @@ static int program_ioctl(struct layer *layer, uint32_t request, void *arg)
 	const int64_t began = enter();
 	const int result = forward(layer, request, arg);
 	const struct call call = leave(layer, began, result);
-	const int saved_errno = errno;
 
 	argument_copy(&ioctl.after, request, arg);
 	call_show_ioctl(&call, &ioctl);
 	if (settings()->trace)
 		hints_after_ioctl(&side->hints, &call, &ioctl);
 	frames_after_ioctl(&side->frames, &call, &ioctl);
-	errno = saved_errno;
 	return result;
 }
 
@@ -215,11 +206,9 @@ static ssize_t transferred(struct layer *layer, enum direction direction, const 
 			   size_t size, int64_t began, ssize_t result)
 {
 	const struct call call = leave(layer, began, result);
-	const int saved_errno = errno;
 
 	call_show_transfer(&call, direction, size);
 	frames_after_transfer(&program_side(layer)->frames, &call, direction, data, size);
-	errno = saved_errno;
 	return result;
 }
 
@@ -281,58 +270,96 @@ int trace_push_program_side(struct device *device)
 
 	if (!side)
 		return -ENOMEM;
+	atomic_store(&trace_is_on, true); /* an earlier constructor may be using the device */
 	side->frames.below = side->layer.below;
 	return 0;
 }
 
 /* What does not pass through the stack */
 
-void trace_opened(struct device *device, int fd, const char *path, int flags, int64_t began)
+static struct call unattached_call(struct subject subject, int64_t began, int64_t result)
 {
-	const struct call call = program_call(device, -1, began, fd);
-
-	call_show_open(&call, path, flags);
+	return (struct call){ .subject = subject,
+			      .fd = -1,
+			      .began = began,
+			      .ended = monotonic_now(),
+			      .result = result };
 }
 
-void trace_open_failed(const char *path, int flags, int error, int64_t began)
+static void show_open(const struct call *call, const char *path, int flags)
 {
-	const struct call call = {
-		.subject = { .device = path },
-		.side = SIDE_PROGRAM,
-		.fd = -1,
-		.began = began,
-		.ended = monotonic_now(),
-		.result = -error,
-	};
+	struct record *record = call_begin(call, path ? "open" : "adopt", NULL);
 
-	call_show_open(&call, path, flags);
+	if (path)
+		record_string(record, "path", path, SIZE_MAX);
+	record_enum(record, "access", (uint32_t)flags & 3, access_modes);
+	record_flags(record, "flags", (uint32_t)flags & ~3U, open_flags);
+	call_result(record, call);
+	call_end(record, call);
 }
 
-void trace_planned(struct device *device, const char *plan)
+void trace_opened(struct device *device, int fd, const struct opening *opening, const char *plan)
 {
 	if (!settings()->trace)
 		return;
-	release_held(device, record_thread());
-	record_note(subject_of(device), "plan", NULL, plan);
+
+	const struct call call = program_call(
+		device, -1, opening && opening->began ? opening->began : monotonic_now(), fd);
+
+	show_open(&call, opening ? opening->path : NULL,
+		  opening ? opening->flags : next_fcntl(fd, F_GETFL, 0));
+	record_note(call.subject, "plan", NULL, plan);
 }
 
-void trace_closed(struct device *device, int fd, int64_t began)
+void trace_open_failed(const struct opening *opening, int error)
 {
-	const struct call call = program_call(device, fd, began, 0);
+	const struct call call = unattached_call((struct subject){ .device = opening->path },
+						 opening->began, -error);
 
-	call_show_close(&call);
+	if (settings()->trace)
+		show_open(&call, opening->path, opening->flags);
+}
+
+void trace_closed(struct device *device, int fd)
+{
+	if (!settings()->trace)
+		return;
+	lock_take_for(&device->lock, LOCK_STATE);
+
+	const struct call call = program_call(device, fd, monotonic_now(), 0);
+	struct record *record = call_begin(&call, "close", NULL);
+
+	call_result(record, &call);
+	call_end(record, &call);
+	lock_release(&device->lock);
+}
+
+static void show_wait(const struct call *call, const struct traced_wait *wait)
+{
+	struct record *record = call_begin(call, wait->call, NULL);
+
+	record_flags(record, "events", (uint16_t)wait->events, poll_events);
+	record_signed(record, "timeout_ms", wait->timeout_ms);
+	call_result(record, call);
+	if (call->result >= 0)
+		record_flags(record, "revents", (uint16_t)wait->revents, poll_events);
+	call_end(record, call);
 }
 
 void trace_waited(struct device *device, const struct traced_wait *wait)
 {
 	struct program_side *side = find_layer(device, &program_ops);
+
+	if (!side || device->closed)
+		return;
+
 	const struct call call = program_call(device, wait->fd, wait->began, wait->result);
 
-	call_show_wait(&call, wait);
-	if (side && settings()->trace)
-		hints_after_wait(&side->hints, call.subject, wait);
-	if (side)
-		frames_after_wait(&side->frames, &call, wait->events);
+	if (settings()->trace) {
+		show_wait(&call, wait);
+		hints_after_wait(&side->hints, call.subject, wait->events);
+	}
+	frames_after_wait(&side->frames, &call, wait->events);
 }
 
 void trace_transferred(const struct device *device, bool output, size_t size, ssize_t result,
@@ -343,25 +370,26 @@ void trace_transferred(const struct device *device, bool output, size_t size, ss
 	call_show_transfer(&call, output ? OUTPUT : CAPTURE, size);
 }
 
-void trace_unmapped(const struct mapping *mapping, const void *address, size_t length,
-		    int64_t began)
+void trace_unmapped(const struct mapping *mapping, const void *address, size_t length)
 {
-	const struct call call = {
-		.subject = { .device = mapping->name, .file = mapping->device },
-		.side = SIDE_PROGRAM,
-		.fd = -1,
-		.began = began,
-		.ended = monotonic_now(),
-	};
+	if (!settings()->trace)
+		return;
 
-	call_show_munmap(&call, address, length);
+	const struct call call = unattached_call((struct subject){ mapping->name, mapping->device },
+						 monotonic_now(), 0);
+	struct record *record = call_begin(&call, "munmap", NULL);
+
+	record_hex(record, "address", (uintptr_t)address);
+	record_unsigned(record, "length", length);
+	call_result(record, &call);
+	call_end(record, &call);
 }
 
 void trace_exiting(struct device *device)
 {
 	struct program_side *side = find_layer(device, &program_ops);
 
-	release_held(device, EVERY_THREAD);
-	if (side)
-		frames_report(&side->frames, subject_of(device), device->bytes_copied);
+	flush_deferred(device);
+	if (side && !device->closed)
+		program_destroy(&side->layer);
 }

@@ -1,31 +1,48 @@
 /*
  * The tracer. It is in the stack twice, to see the program's calls and the driver's, and is told
- * of what does not pass through the stack. All of it runs during a critical section or on a worker,
- * and only where settings_observe() holds.
+ * of what does not pass through the stack. Other folders include only this file. Each function runs
+ * in a critical section, and does nothing unless the settings ask for it.
  */
 #ifndef SHIM_TRACE_TRACE_H
 #define SHIM_TRACE_TRACE_H
 
+#include "os/clock.h"
 #include "stack/device.h"
 #include "stack/mappings.h"
+
+/* The process starts, so descriptor 2 is still its stderr. Needs no critical section. */
+void trace_starting(void);
+
+extern atomic_bool trace_is_on __attribute__((visibility("hidden")));
+
+/* Whether there is a trace, statistics or a dump. False until the process has started. */
+static inline bool trace_enabled(void)
+{
+	return RARELY(atomic_load(&trace_is_on));
+}
+
+/* When a call begins, for its duration. 0 unless enabled. */
+static inline int64_t trace_clock(void)
+{
+	return trace_enabled() ? monotonic_now() : 0;
+}
 
 /* Each returns 0 or -ENOMEM. Arguments on both sides may be the program's unchecked pointers. */
 int trace_push_driver_side(struct device *device);
 int trace_push_program_side(struct device *device);
 
-/* The process starts, so descriptor 2 is still its stderr. */
-void trace_starting(void);
+struct opening {
+	const char *path;
+	int flags;
+	int64_t began;
+};
 
-/* When a call begins, for its duration. 0 where nothing observes. */
-int64_t trace_clock(void);
+/* With the device locked. `opening` is NULL if the open itself was not seen. */
+void trace_opened(struct device *device, int fd, const struct opening *opening, const char *plan);
+void trace_open_failed(const struct opening *opening, int error);
 
-/* These three run with the device locked. `path` is NULL if the open itself was not seen. */
-void trace_opened(struct device *device, int fd, const char *path, int flags, int64_t began);
-void trace_planned(struct device *device, const char *plan);
-void trace_closed(struct device *device, int fd, int64_t began);
-
-/* Of a path that looks like a video device's. */
-void trace_open_failed(const char *path, int flags, int error, int64_t began);
+/* With the device unlocked. */
+void trace_closed(struct device *device, int fd);
 
 struct traced_wait {
 	const char *call; /* "poll", "select", "epoll_wait" and so on */
@@ -45,8 +62,7 @@ void trace_transferred(const struct device *device, bool output, size_t size, ss
 		       int64_t began);
 
 /* The device may be gone. */
-void trace_unmapped(const struct mapping *mapping, const void *address, size_t length,
-		    int64_t began);
+void trace_unmapped(const struct mapping *mapping, const void *address, size_t length);
 
 /* The process exits with the device, which is locked, still open. */
 void trace_exiting(struct device *device);

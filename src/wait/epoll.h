@@ -1,8 +1,4 @@
-/*
- * A device in an epoll set. The set gets a proxy in its place: an epoll of the library's own, which
- * holds a wakeup and the driver's file. The proxy's events carry a mark, and epoll_wait() replaces
- * each with what the device has to report.
- */
+/* epoll on sets with devices: replaces each proxy's event with what the device has to report. */
 #ifndef SHIM_WAIT_EPOLL_H
 #define SHIM_WAIT_EPOLL_H
 
@@ -11,18 +7,9 @@
 #include "files/files.h"
 #include "wait/deadline.h"
 
-/* epoll_ctl() on a device, in the manner of calls.h. */
-bool watch_control(int epoll, int operation, int fd, const struct epoll_event *event, long *result);
-
-/* The device is locked for these four. */
-void watches_drop_all(struct open_file *file);
-
-/* After a call: takes back a ring that brought no events, which a poll on the set would see. */
-void watches_settle(struct open_file *file);
-
-/* Bracket a change of the library's descriptors, by which epoll knows its entries. */
-void watches_withdraw(struct open_file *file);
-void watches_restore(struct open_file *file);
+/* epoll_ctl() in the manner of files/calls.h. */
+bool call_epoll_ctl(int epoll, int operation, int fd, const struct epoll_event *event,
+		    long *result);
 
 struct epoll_wait {
 	int epoll;

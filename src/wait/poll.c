@@ -1,9 +1,8 @@
 #include "wait/poll.h"
 
-#include "files/calls.h"
 #include "files/thread.h"
+#include "os/next.h"
 #include "os/user.h"
-#include "settings/settings.h"
 #include "stack/wakeup.h"
 #include "trace/trace.h"
 
@@ -20,8 +19,7 @@ struct watched {
 struct waiter {
 	struct pollfd *asked;
 	nfds_t count;
-	struct pollfd
-		*polled; /* `asked` as the kernel gets it, and then a wakeup for each device */
+	struct pollfd *polled; /* `asked` as the kernel gets it, then each device's wakeup */
 	struct watched *devices;
 	nfds_t device_count;
 	struct wait *wait;
@@ -44,7 +42,8 @@ bool lists_device(const struct pollfd *fds, nfds_t count)
 	return false;
 }
 
-short select_events(short events, short revents)
+/* Those of `revents` that put a descriptor into one of the sets that `events` stands for. */
+static short select_events(short events, short revents)
 {
 	short implied = revents;
 
@@ -55,19 +54,17 @@ short select_events(short events, short revents)
 	return (short)(implied & (events | POLLNVAL));
 }
 
-static void hold_devices(struct waiter *waiter, nfds_t most)
+static void get_devices(struct waiter *waiter, nfds_t most)
 {
 	for (nfds_t i = 0; i < waiter->count; i++) {
 		const int fd = waiter->asked[i].fd;
 		struct open_file *file =
-			is_device(fd) && waiter->device_count < most ? lock_known_file(fd) : NULL;
+			is_device(fd) && waiter->device_count < most ? files_get_checked(fd) : NULL;
 
 		waiter->polled[i] = waiter->asked[i];
-		if (!file)
-			continue;
-		waiter->devices[waiter->device_count++] =
-			(struct watched){ .index = i, .file = file };
-		lock_release(&file->device.lock);
+		if (file)
+			waiter->devices[waiter->device_count++] =
+				(struct watched){ .index = i, .file = file };
 	}
 }
 
@@ -80,13 +77,12 @@ static int begin(struct waiter *waiter)
 	waiter->polled =
 		waiter->count + devices <= FEW_DESCRIPTORS
 			? waiter->few_polled
-			: thread_borrow((waiter->count + devices) * sizeof(*waiter->polled));
-	waiter->devices = devices <= FEW_DEVICES
-				  ? waiter->few_devices
-				  : thread_borrow(devices * sizeof(*waiter->devices));
+			: thread_alloc((waiter->count + devices) * sizeof(*waiter->polled));
+	waiter->devices = devices <= FEW_DEVICES ? waiter->few_devices
+						 : thread_alloc(devices * sizeof(*waiter->devices));
 	if (!waiter->polled || !waiter->devices)
 		return -ENOMEM;
-	hold_devices(waiter, devices);
+	get_devices(waiter, devices);
 	return 0;
 }
 
@@ -102,12 +98,12 @@ static void finish(struct waiter *waiter)
 		}
 		files_put(watched->file);
 	}
-	thread_give_back(waiter->polled);
-	thread_give_back(waiter->devices);
+	thread_free(waiter->polled);
+	thread_free(waiter->devices);
 }
 
 /* Asks the layers, and says what the kernel is to wait for. False if no wakeup can be had. */
-static bool consult(struct waiter *waiter, struct watched *watched, struct pollfd *wakeup)
+static bool poll_layers(struct waiter *waiter, struct watched *watched, struct pollfd *wakeup)
 {
 	struct device *device = &watched->file->device;
 	const struct pollfd *asked = &waiter->asked[watched->index];
@@ -179,7 +175,7 @@ static int wait_once(struct waiter *waiter, int64_t timeout)
 	for (nfds_t i = 0; i < waiter->device_count; i++) {
 		struct pollfd *wakeup = &waiter->polled[waiter->count + i];
 
-		if (!consult(waiter, &waiter->devices[i], wakeup))
+		if (!poll_layers(waiter, &waiter->devices[i], wakeup))
 			return -ENOMEM;
 		answered |= waiter->devices[i].ready != 0;
 		count = wakeup->fd >= 0 ? waiter->count + i + 1 : count;
@@ -222,16 +218,13 @@ static void trace(const struct waiter *waiter, struct traced_wait traced)
 		traced.events = asked->events;
 		traced.revents = asked->revents;
 		lock_take_for(&device->lock, LOCK_STATE);
-		if (!device->closed)
-			trace_waited(device, &traced);
+		trace_waited(device, &traced);
 		lock_release(&device->lock);
 	}
 }
 
 int wait_for(struct pollfd *fds, nfds_t count, struct wait *wait)
 {
-	const int saved_errno = errno;
-	const bool observed = settings_observe(settings());
 	struct traced_wait traced = { .call = wait->call,
 				      .timeout_ms = to_milliseconds(wait->timeout),
 				      .began = trace_clock() };
@@ -241,11 +234,10 @@ int wait_for(struct pollfd *fds, nfds_t count, struct wait *wait)
 	traced.result = begin(&waiter);
 	if (!traced.result)
 		traced.result = wait_until_ready(&waiter);
-	if (observed)
+	if (trace_enabled())
 		trace(&waiter, traced);
 	finish(&waiter);
 	critical_leave(&waiter.section);
-	errno = saved_errno;
 	return traced.result;
 }
 

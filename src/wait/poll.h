@@ -3,7 +3,6 @@
 #define SHIM_WAIT_POLL_H
 
 #include "files/files.h"
-#include "preload/interpose.h"
 #include "wait/deadline.h"
 
 struct wait {
@@ -30,8 +29,5 @@ int wait_for(struct pollfd *fds, nfds_t count, struct wait *wait);
 
 /* The same on the program's array. */
 int wait_for_program(struct pollfd *fds, nfds_t count, struct wait *wait);
-
-/* Those of `revents` that put a descriptor into one of the sets that `events` stands for. */
-short select_events(short events, short revents);
 
 #endif

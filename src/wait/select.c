@@ -4,7 +4,6 @@
 #include <string.h>
 #include <sys/select.h>
 
-#include "files/calls.h"
 #include "files/thread.h"
 #include "os/proc.h"
 #include "os/user.h"
@@ -101,10 +100,10 @@ static int wait_on_list(const struct selection *selection, struct wait *wait, st
 
 static int wait_on_long_list(const struct selection *selection, struct wait *wait, nfds_t count)
 {
-	struct pollfd *fds = thread_borrow(count * sizeof(*fds));
+	struct pollfd *fds = thread_alloc(count * sizeof(*fds));
 	const int result = fds ? wait_on_list(selection, wait, fds, count) : -ENOMEM;
 
-	thread_give_back(fds);
+	thread_free(fds);
 	return result;
 }
 

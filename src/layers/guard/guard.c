@@ -6,7 +6,7 @@
 #include "v4l2/buffer.h"
 
 /* Room for the largest argument that any layer handles. */
-union argument {
+union ioctl_copy {
 	struct v4l2_create_buffers create;
 	uint8_t bytes[512];
 };
@@ -35,7 +35,7 @@ static int guard_buffer(struct layer *layer, uint32_t request, void *user)
 static int guard_ioctl(struct layer *layer, uint32_t request, void *user)
 {
 	const size_t size = _IOC_SIZE(request);
-	union argument copy;
+	union ioctl_copy copy;
 
 	if (buffer_request(request) && layer_handles(layer->below, buffer_request(request)))
 		return guard_buffer(layer, request, user);

@@ -13,14 +13,13 @@ static int descriptor(const struct layer *layer)
 /* DQBUF, or a request that no layer handles and that may do anything. */
 static int sleeping_ioctl(struct layer *layer, uint32_t request, void *arg)
 {
-	struct critical_section *section = critical_current();
-	struct lock_pause pause = device_step_out(layer->device, section);
+	struct sleep sleep = device_begin_sleep(layer->device);
 	const int result = or_errno(next_ioctl(descriptor(layer), request, arg));
 
 	/* A layer above may stop a stream of its own, and try again. */
-	if (result == -EBUSY && pause.scope == LOCK_STATE)
-		pause.scope = LOCK_ALL;
-	device_step_in(layer->device, section, pause);
+	if (result == -EBUSY && sleep.lock.scope == LOCK_STATE)
+		sleep.lock.scope = LOCK_ALL;
+	device_end_sleep(layer->device, sleep);
 	return result;
 }
 
@@ -42,21 +41,19 @@ static int kernel_ioctl(struct layer *layer, uint32_t request, void *arg)
 
 static ssize_t kernel_read(struct layer *layer, void *data, size_t size)
 {
-	struct critical_section *section = critical_current();
-	const struct lock_pause pause = device_step_out(layer->device, section);
+	const struct sleep sleep = device_begin_sleep(layer->device);
 	const ssize_t result = size_or_errno(next_read(descriptor(layer), data, size));
 
-	device_step_in(layer->device, section, pause);
+	device_end_sleep(layer->device, sleep);
 	return result;
 }
 
 static ssize_t kernel_write(struct layer *layer, const void *data, size_t size)
 {
-	struct critical_section *section = critical_current();
-	const struct lock_pause pause = device_step_out(layer->device, section);
+	const struct sleep sleep = device_begin_sleep(layer->device);
 	const ssize_t result = size_or_errno(next_write(descriptor(layer), data, size));
 
-	device_step_in(layer->device, section, pause);
+	device_end_sleep(layer->device, sleep);
 	return result;
 }
 

@@ -3,7 +3,6 @@
 #include <fcntl.h>
 
 #include "os/next.h"
-#include "settings/settings.h"
 #include "stack/node.h"
 #include "trace/trace.h"
 
@@ -77,7 +76,6 @@ static bool aim(struct transport *transport)
 static void call_driver(struct transport *transport, bool on_thread)
 {
 	const struct framer *framer = &transport->framer;
-	const bool observed = settings_observe(settings());
 	const int64_t began = trace_clock();
 	const int fd = watch(transport).fd;
 	size_t size;
@@ -98,9 +96,7 @@ static void call_driver(struct transport *transport, bool on_thread)
 	result = size_or_errno(result);
 	if (on_thread)
 		worker_allow_cancel(&transport->worker, false);
-	if (observed)
-		trace_transferred(transport->worker.device, is_output(transport), size, result,
-				  began);
+	trace_transferred(transport->worker.device, is_output(transport), size, result, began);
 	transport->outcome = result == 0 || result > (ssize_t)size ? -EIO : result;
 	transport->has_outcome = true;
 }

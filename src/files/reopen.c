@@ -1,12 +1,16 @@
-#include "files/renew.h"
-
+/*
+ * Closes the program's open file and opens the device again behind the same descriptors. It is the
+ * only way to stop a read() driver that allows one open. If another process turns out to have the
+ * old file, the descriptors lead to a placeholder, and each call tries again.
+ */
 #include <fcntl.h>
 #include <sys/eventfd.h>
 #include <sys/stat.h>
 
+#include "files/files.h"
 #include "os/next.h"
 #include "stack/node.h"
-#include "wait/epoll.h"
+#include "stack/watch.h"
 
 static void replace(int target, int source)
 {
@@ -36,7 +40,7 @@ static bool can_open_again(const struct device *device)
 	       !access(device->name, needed);
 }
 
-int finish_renewal(struct open_file *file)
+static int open_again(struct open_file *file)
 {
 	const int fresh = or_errno(next_open(file->device.name, file->reopen_flags | O_CLOEXEC, 0));
 
@@ -44,29 +48,37 @@ int finish_renewal(struct open_file *file)
 		return fresh == -ENOENT ? -ENODEV : fresh;
 	replace_all(file, fresh);
 	next_close(fresh);
-	file->reopening = false;
+	atomic_store(&file->reopening, false);
 	device_renewed(&file->device);
-	watches_restore(file);
+	watches_restore(&file->device);
 	return 0;
 }
 
-int renew_open_file(struct device *device)
+int finish_reopening(struct open_file *file)
+{
+	lock_take(&file->device.lock);
+	const int result = atomic_load(&file->reopening) ? open_again(file) : 0;
+	lock_release(&file->device.lock);
+	return result;
+}
+
+int reopen_file(struct device *device)
 {
 	struct open_file *file = CONTAINER_OF(device, struct open_file, device);
 
 	file->reopen_flags = next_fcntl(own_number(&device->file), F_GETFL, 0);
 	/* Another thread's call would keep the old file open, and the new one from opening. */
-	if (file->reopen_flags < 0 || files_held_by_others(file) || !can_open_again(device))
+	if (file->reopen_flags < 0 || files_used_by_others(file) || !can_open_again(device))
 		return -EBUSY;
 
 	const int placeholder = or_errno(eventfd(1, EFD_CLOEXEC | EFD_NONBLOCK));
 
 	if (placeholder < 0)
 		return placeholder;
-	watches_withdraw(file);
+	watches_withdraw(device);
 	replace_all(file, placeholder);
 	next_close(placeholder);
-	file->reopening = true;
-	finish_renewal(file);
+	atomic_store(&file->reopening, true);
+	open_again(file);
 	return 0;
 }

@@ -173,12 +173,10 @@ static void early(void)
 	capture();
 }
 
-static void expect_signals_blocked(int thread)
+static unsigned long long blocked_signals(int thread)
 {
-	static const int faults[] = { SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS };
 	char text[128];
 	unsigned long long blocked = 0;
-	sigset_t all;
 
 	snprintf(text, sizeof(text), "/proc/self/task/%d/status", thread);
 	FILE *status = fopen(text, "r");
@@ -188,6 +186,20 @@ static void expect_signals_blocked(int thread)
 		if (strncmp(text, "SigBlk:", strlen("SigBlk:")) == 0)
 			blocked = strtoull(text + strlen("SigBlk:"), NULL, 16);
 	fclose(status);
+	return blocked;
+}
+
+static void expect_signals_blocked(int thread)
+{
+	static const int faults[] = { SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS };
+	unsigned long long blocked = blocked_signals(thread);
+	sigset_t all;
+
+	/* The simulator blocks every signal during a call, and so does libc in a new thread. */
+	for (int tries = 0; tries < 10000 && blocked >> (SIGSEGV - 1) & 1; tries++) {
+		usleep(1000);
+		blocked = blocked_signals(thread);
+	}
 	sigfillset(&all);
 	/* Those that a thread brings upon itself must reach the program's handlers. */
 	for (size_t i = 0; i < COUNT_OF(faults) && thread != getpid(); i++) {

@@ -7,6 +7,7 @@
 #include "files/files.h"
 #include "os/next.h"
 #include "os/unmapping.h"
+#include "settings/settings.h"
 #include "trace/trace.h"
 
 /* 0 while no device has been seen since the last fork, which spares fork() a system call. */
@@ -115,7 +116,8 @@ __attribute__((constructor)) static void start(void)
 	next_resolve_all();
 	atomic_store(&owner, getpid());
 	watch_forks();
-	trace_starting();
+	if (settings_observe(settings()))
+		trace_starting();
 	errno = saved_errno;
 }
 

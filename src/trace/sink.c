@@ -42,8 +42,6 @@ atomic_bool trace_is_on;
 
 void trace_starting(void)
 {
-	if (!settings_observe(settings()))
-		return;
 	atomic_store(&trace_is_on, true);
 	fstat(STDERR_FILENO, &sink.first_stderr);
 	sink.knows_stderr = true;

@@ -10,7 +10,7 @@
 #include "stack/device.h"
 #include "stack/mappings.h"
 
-/* The process starts, so descriptor 2 is still its stderr. Needs no critical section. */
+/* Turns it on as the process starts, while descriptor 2 is still its stderr. */
 void trace_starting(void);
 
 extern atomic_bool trace_is_on __attribute__((visibility("hidden")));

@@ -37,11 +37,13 @@ list-tests:
 include src/library.am
 include src/tools/wrapper/wrapper.am
 include src/tools/doctor/doctor.am
+include src/tools/relay/relay.am
 
 include examples/examples.am
 
 include tests/unit/unit.am
 include tests/unit/pixels/pixels.am
+include tests/unit/relay/relay.am
 include tests/unit/tools/tools.am
 include tests/unit/trace/trace.am
 include tests/sim/sim.am
@@ -50,4 +52,5 @@ include tests/sim/fuzz/fuzz.am
 include tests/sim/host/host.am
 include tests/sim/trace/trace.am
 include tests/kernel/kernel.am
+include tests/kernel/relay/relay.am
 include tests/bench/bench.am

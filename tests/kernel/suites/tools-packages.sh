@@ -22,6 +22,8 @@ test_1_the_packages_install() {
 	dpkg --no-triggers --install "$packages"/{lib,}v4l2-shim_*_amd64.deb "$packages"/*_all.deb
 	same "$(type -P v4l2-shim)" /usr/bin/v4l2-shim
 	[[ -f /usr/include/v4l2-shim/fence.h ]]
+	[[ -f /usr/lib/systemd/system/v4l2-shim-relay@.service ]]
+	same "$(find /etc/systemd -name 'v4l2-shim*')" ''
 }
 
 test_2_ffmpeg_captures_from_the_nv12m_node() {

@@ -18,11 +18,13 @@ unpack_tarball() {
 	mv v4l2-shim source
 }
 
-# works BINDIR LIBRARY: both tools find that library.
+# works BINDIR LIBRARY: the tools find that library.
 works() {
 	run 0 "$1/v4l2-shim" cat /proc/self/maps
 	contains "$out" "$2"
 	same "$err" ''
+	run 1 "$1/v4l2-shim-relay" /dev/null
+	contains "$err" 'not a video device'
 	[[ -e $doctor ]] || return 0
 	run 0 "$1/v4l2-shim-doctor" --check --program cat
 	run 1 "$1/v4l2-shim-doctor" --program cat /dev/null

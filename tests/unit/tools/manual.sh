@@ -28,6 +28,8 @@ completions() (
 	. /usr/share/bash-completion/bash_completion
 	# shellcheck source=/dev/null
 	. "$top/completion/v4l2-shim"
+	# shellcheck source=/dev/null
+	. "$top/completion/v4l2-shim-relay"
 	# It works only while readline is completing.
 	compopt() { :; }
 	COMP_LINE=$1 COMP_POINT=${#1} COMP_WORDS=("${@:2}") COMP_CWORD=$(($# - 2))
@@ -59,6 +61,18 @@ test_the_doctors_options_agree() {
 	same "$(entries v4l2-shim-doctor OPTIONS | options_in)" "$options"
 	need_completion
 	same "$(completions 'v4l2-shim-doctor -' v4l2-shim-doctor - | options_in)" "$options"
+}
+
+test_the_relays_options_agree() {
+	local options
+	options=$(grep -oE '"[a-z-]+", [a-z]+_argument' "$top/src/tools/relay/options.c" |
+		sed 's/^"/--/' | options_in)
+	contains "$options" --name
+	same "$(options_in_help "$shim-relay")" "$options"
+	same "$(entries v4l2-shim-relay OPTIONS | options_in)" "$options"
+	need_completion
+	same "$(completions 'v4l2-shim-relay -' v4l2-shim-relay - | options_in)" "$options"
+	same "$(completions 'v4l2-shim-relay --scale=f' v4l2-shim-relay --scale = f)" fit
 }
 
 test_the_variables_agree() {

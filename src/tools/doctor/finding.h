@@ -39,6 +39,10 @@ void found(struct findings *findings, enum severity severity, const char *id, co
 /* Completes the latest finding. */
 PRINTF_LIKE(2) void advise(struct findings *findings, const char *remedy, ...);
 
+/* How the remedy begins for every program that is out of the library's reach. */
+#define USE_THE_RELAY                                                                              \
+	"run v4l2-shim-relay on the camera, and give the program the node that it prints"
+
 /* The first of the most severe findings, or NULL if there is nothing worse than a note. */
 const struct finding *worst_problem(const struct findings *findings);
 

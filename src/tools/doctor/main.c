@@ -105,15 +105,46 @@ static void get_beneath_the_shim(char **argv)
 	perror("v4l2-shim-doctor: the devices are seen through the shim");
 }
 
-static enum exit_status check(const struct program *program)
+/* The first camera that the shim can serve, or else the likeliest. */
+static const char *camera_to_relay(const struct report *report)
 {
+	for (size_t i = 0; i < report->video_count; i++) {
+		const struct video *video = &report->videos[i];
+
+		if (!worst_problem(&video->findings) &&
+		    type_is_video(video->survey.plan.offer.queue[CAPTURE].type))
+			return video->path;
+	}
+	return report->video_count ? report->videos[0].path : "/dev/video0";
+}
+
+static void offer_relay(struct report *report)
+{
+	const char *camera = camera_to_relay(report);
+	char relay[PATH_MAX + sizeof("-relay")];
+
+	if (!program_needs_relay(&report->program))
+		return;
+	compose(relay, sizeof(relay), "%s-relay", report->installation.wrapper);
+	compose(report->relay, sizeof(report->relay), "%s %s%s", shell_word(relay).text,
+		camera[0] == '-' ? "-- " : "", shell_word(camera).text);
+}
+
+static enum exit_status check(struct report *report)
+{
+	const struct program *program = &report->program;
 	const struct finding *problem = worst_problem(&program->findings);
 
 	if (!problem)
 		return EXIT_WORKS;
 	if (problem->severity >= SEVERITY_UNREACHED) {
 		print_text(problem->cause);
-		puts(" (v4l2-shim-doctor --program has the remedy)");
+		offer_relay(report);
+		if (report->relay[0])
+			printf(" (give it the node that this prints, for your camera: %s)\n",
+			       report->relay);
+		else
+			puts(" (v4l2-shim-doctor --program has the remedy)");
 	}
 	return problem->severity == SEVERITY_CLASH ? EXIT_DO_NOT_PRELOAD : EXIT_CANNOT;
 }
@@ -193,9 +224,10 @@ int main(int argc, char **argv)
 	if (request.program)
 		program_examine(&report.program, request.program, &report.installation);
 	if (request.check)
-		finish(check(&report.program));
+		finish(check(&report));
 
 	examine(&report, &request);
+	offer_relay(&report);
 	if (request.json)
 		report_as_json(&report);
 	else

@@ -28,8 +28,8 @@ static void report(struct findings *findings, const char *path, const char *id, 
 	}
 	found(findings, SEVERITY_UNREACHED, id, "%s %s, so the loader ignores LD_PRELOAD", path,
 	      what);
-	advise(findings,
-	       "run a plain copy of it (cp drops the privilege); the video group is enough to use a camera");
+	advise(findings, USE_THE_RELAY
+	       "; or run a plain copy of it (cp drops the privilege); the video group is enough to use a camera");
 }
 
 void privilege_check(const char *path, struct findings *findings)

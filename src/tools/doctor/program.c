@@ -97,14 +97,13 @@ static void check_linking(struct program *program, const char *path,
 		found(findings, SEVERITY_UNREACHED, "go",
 		      "%s is a Go program, whose direct system calls bypass libc and the library",
 		      path);
-		advise(findings,
-		       "let it read from a program that runs under the shim, such as ffmpeg; only its cgo code is reached");
+		advise(findings, USE_THE_RELAY "; the library reaches only its cgo code");
 	}
 	if (binary->kind == BINARY_STATIC) {
 		found(findings, SEVERITY_UNREACHED, "static",
 		      "%s is statically linked, so nothing can be preloaded into it", path);
-		advise(findings,
-		       "use a dynamically linked build, such as your distribution's, or relink it without -static");
+		advise(findings, USE_THE_RELAY
+		       "; or use a dynamically linked build, such as your distribution's");
 		return;
 	}
 	match_library(program, path, installation);
@@ -153,4 +152,12 @@ void program_note_libv4l(struct program *program)
 			found(&program->findings, SEVERITY_NOTE, libv4l[i].id, "%s uses %s%s%s. %s",
 			      path, libv4l[i].id, through[0] ? ", through " : "", through,
 			      libv4l[i].meaning);
+}
+
+bool program_needs_relay(const struct program *program)
+{
+	for (size_t i = 0; i < program->findings.count; i++)
+		if (program->findings.item[i].severity == SEVERITY_UNREACHED)
+			return true;
+	return false;
 }

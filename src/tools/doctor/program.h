@@ -21,6 +21,9 @@ void program_examine(struct program *program, const char *name,
 /* Adds notes on libv4l1 and libv4l2, which takes reading every library of the program. */
 void program_note_libv4l(struct program *program);
 
+/* Whether it runs, but out of the library's reach. */
+bool program_needs_relay(const struct program *program);
+
 static inline bool program_is_elf(const struct program *program)
 {
 	return program->binary.kind == BINARY_STATIC || program->binary.kind == BINARY_DYNAMIC;

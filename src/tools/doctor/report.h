@@ -14,6 +14,7 @@ struct report {
 	struct video *videos;
 	bool works;
 	char command[2 * sizeof(struct shell_word) + 64];
+	char relay[2 * sizeof(struct shell_word)]; /* the command, if the program needs it */
 };
 
 void report_as_text(const struct report *report);

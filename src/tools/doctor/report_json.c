@@ -175,6 +175,7 @@ void report_as_json(const struct report *report)
 	end(&json, ']');
 	write_findings(&json, &report->findings);
 	string(&json, "command", report->command);
+	string(&json, "relay", report->relay[0] ? report->relay : NULL);
 	end(&json, '}');
 	putchar('\n');
 }

@@ -143,6 +143,11 @@ void report_as_text(const struct report *report)
 		print_findings(&report->findings);
 		putchar('\n');
 	}
+	if (report->relay[0]) {
+		puts("The shim cannot reach this program. Give it the node that this prints:");
+		printf("  %s\n", report->relay);
+		return;
+	}
 	puts(report->works ? "The shim can work. Run:"
 			   : "The shim cannot work as things are. Put that right, then run:");
 	printf("  %s\n", report->command);

@@ -61,8 +61,8 @@ void sandbox_check(const struct chain *chain, struct findings *findings)
 			found(findings, SEVERITY_UNREACHED, sandboxes[i].command,
 			      "%s is a %s launcher, and its sandbox drops LD_PRELOAD",
 			      chain->path[0], sandboxes[i].name);
-			advise(findings,
-			       "use a build that is not sandboxed, such as your distribution's, or feed a v4l2loopback device from a program under the shim");
+			advise(findings, USE_THE_RELAY
+			       "; or use a build that is not sandboxed, such as your distribution's");
 			return;
 		}
 	}

@@ -57,6 +57,16 @@ runs_without_it() {
 	contains "$err" "$2"
 }
 
+# relayed PROGRAM: the remedy, the report's last line and the wrapper's warning all name the relay.
+relayed() {
+	examine "$1"
+	holds '.findings[0].remedy | contains("v4l2-shim-relay")'
+	run 1 "${as[@]}" "$doctor" --program "$1" '/no/such camera'
+	same "${out##*$'\n'}" "  $shim-relay '/no/such camera'"
+	run 0 "${as[@]}" "$shim" "$1"
+	contains "$err" "$shim-relay /dev/video0"
+}
+
 script() {
 	printf '%s\n' "$2" >"$1"
 	chmod +x "$1"
@@ -90,6 +100,7 @@ test_a_static_program() {
 		compile cc "$flag"
 		refused ./program static 'statically linked'
 		runs_without_it ./program 'statically linked'
+		relayed ./program
 	done
 }
 
@@ -107,6 +118,7 @@ test_a_go_program() {
 	run 0 "$shim" ./program
 	contains "$err" 'Go program'
 	contains "$err" $'\nhello'
+	relayed ./program
 }
 
 test_a_dynamic_go_program_without_a_build_id() {
@@ -125,6 +137,7 @@ test_setuid_and_setgid_programs() {
 	as=(as_nobody)
 	refused ./program setuid LD_PRELOAD
 	runs_without_it ./program setuid
+	relayed ./program
 	chmod 4711 program
 	runs_without_it ./program setuid
 	chmod 2755 program
@@ -183,11 +196,13 @@ test_flatpak_and_snap_launchers() {
 	done
 	cp program flatpak
 	refused ./flatpak flatpak Flatpak
+	relayed ./flatpak
 	cp program snap
 	ln -s snap app
 	refused ./app snap Snap
 	run 0 "$shim" ./app
 	contains "$err" 'Snap launcher'
+	relayed ./app
 	script launcher $'#!/bin/sh\n# flatpak run it\necho "or: snap run app"\nexec ./program'
 	accepted ./launcher
 }

@@ -47,7 +47,7 @@ int transfer_set(struct transfer *transfer, struct device *device, const struct 
 	struct converter *converter = NULL;
 
 	if (relation == RELATION_CONVERTED) {
-		converter = converter_create(&layouts->real, &layouts->shown);
+		converter = converter_create(&layouts->real, &layouts->shown, NULL);
 		if (!converter)
 			return refuse(ENOMEM, "the conversion could not be set up");
 	}

@@ -20,6 +20,7 @@
 static const struct step steps[] = {
 	/* Within YUV and grey, leaving the luma where it is. */
 	{ I420, NV12, CHROMA(merge_chroma) },
+	{ I420, I422, CHROMA(double_chroma_down) },
 	{ I422, I420, CHROMA(halve_chroma_down) },
 	{ I444, NV12, CHROMA(halve_chroma_both_ways) },
 	{ I444, NV16, CHROMA(halve_chroma_across) },
@@ -50,6 +51,10 @@ static const struct step steps[] = {
 	{ UYVY, I420, CALL(UYVYToI420) },
 	{ UYVY, I422, CALL(UYVYToI422) },
 	{ UYVY, GREY, CALL(UYVYToY) },
+	{ YVYU, I420, CALL(YUY2ToI420), MIRRORED },
+	{ YVYU, I422, CALL(YUY2ToI422), MIRRORED },
+	{ VYUY, I420, CALL(UYVYToI420), MIRRORED },
+	{ VYUY, I422, CALL(UYVYToI422), MIRRORED },
 	{ I420, YUYV, CALL(I420ToYUY2) },
 	{ I420, UYVY, CALL(I420ToUYVY) },
 	{ I422, YUYV, CALL(I422ToYUY2) },
@@ -74,10 +79,10 @@ static const struct step steps[] = {
 	{ NV21, BGR, CALL(NV21ToRGB24Matrix) },
 	{ NV21, RGB, CALL(NV12ToRGB24Matrix), MIRRORED },
 	{ GREY, BGRA, CALL(J400ToARGB) },
-	{ I420, BGRA, .apply = apply_matrix },
-	{ I422, BGRA, .apply = apply_matrix },
-	{ I444, BGRA, .apply = apply_matrix },
-	{ NV12, BGRA, .apply = apply_matrix },
+	{ I420, RGBP, .apply = apply_matrix },
+	{ I422, RGBP, .apply = apply_matrix },
+	{ I444, RGBP, .apply = apply_matrix },
+	{ NV12, RGBP, .apply = apply_matrix },
 
 	/* From RGB to YUV and grey. libyuv's other functions for this allocate. */
 	{ BGRA, I420, CALL(ARGBToI420) },
@@ -92,6 +97,9 @@ static const struct step steps[] = {
 	{ RGB, GREY, CALL(RAWToJ400) },
 
 	/* Within RGB. */
+	{ RGBP, BGRA, .apply = merge_rgb },
+	{ RGBP, BGR, .apply = merge_rgb },
+	{ RGBP, RGB, .apply = merge_rgb },
 	{ BGR, BGRA, CALL(RGB24ToARGB) },
 	{ BGR, RGB, CALL(RAWToRGB24) },
 	{ RGB, BGRA, CALL(RAWToARGB) },
@@ -160,7 +168,7 @@ static bool search(struct step_chain *chain, enum shape from, enum shape to, int
 
 static bool append_shortest(struct step_chain *chain, enum shape from, enum shape to)
 {
-	if (to == GREY && shapes[from].components > 1)
+	if (to == GREY && shapes[from].model == MODEL_YUV && shapes[from].components > 1)
 		return append(chain, (struct step){ from, to, CHROMA(copy_chroma) });
 	for (int length = 0; chain->length + length <= MAX_STEPS; length++)
 		if (search(chain, from, to, length))
@@ -184,7 +192,7 @@ static bool append_range(struct step_chain *chain, enum shape from, enum shape t
 	enum shape where = from;
 
 	if (source != MODEL_RGB && target == MODEL_YUV) {
-		if (from == YUYV || from == UYVY)
+		if (source == MODEL_YUV && shapes[from].components == 1)
 			where = I422;
 		return !full_range || append_at(chain, from, where, compress_range);
 	}
@@ -193,17 +201,30 @@ static bool append_range(struct step_chain *chain, enum shape from, enum shape t
 		return true;
 	if (source != MODEL_RGB)
 		where = GREY;
-	else if (from == RGB565)
+	else if (from == RGB565 || from == RGBP)
 		where = BGRA;
 	return append_at(chain, from, where, expand_range);
 }
 
+static bool append_jfif(struct step_chain *chain, enum shape from)
+{
+	if (shapes[from].model == MODEL_RGB)
+		return append_range(chain, from, I420) &&
+		       append_at(chain, end_of(chain, from), I420, jfif_from_bt601);
+	if (chain->colour.ycbcr_enc == V4L2_YCBCR_ENC_601 &&
+	    chain->colour.quantization == V4L2_QUANTIZATION_FULL_RANGE)
+		return true;
+	return append_at(chain, from, I420, jfif_from_source);
+}
+
 static bool append_all(struct step_chain *chain, enum shape from, enum shape to)
 {
-	if (!append_range(chain, from, to))
+	if (chain->levels == LEVELS_JFIF && !append_jfif(chain, from))
+		return false;
+	if (chain->levels == LEVELS_STANDARD && !append_range(chain, from, to))
 		return false;
 	/* A driver's fourth byte is padding, or alpha that is 0 unless a control says otherwise. */
-	if (shapes[from].bytes == 4 && shapes[to].bytes == 4)
+	if (chain->levels == LEVELS_STANDARD && shapes[from].bytes == 4 && shapes[to].bytes == 4)
 		return append_at(chain, end_of(chain, from), to, make_opaque);
 	if (chain->length == 0 && from == to)
 		return append(chain, (struct step){ from, to, CHROMA(copy_chroma) });

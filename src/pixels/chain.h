@@ -17,16 +17,21 @@ struct step {
 	bool chroma_only;  /* the first component comes out as it went in, and is not written */
 };
 
+/* What becomes of the range and the encoding. */
+enum levels {
+	LEVELS_STANDARD, /* as colour.h promises for raw targets, and alpha is opaque */
+	LEVELS_JFIF,	 /* as it promises for JPEG; the target must be I420 */
+	LEVELS_KEPT,	 /* for a later chain to see to; not between RGB and the rest */
+};
+
 struct step_chain {
-	struct colorimetry colour; /* of the source, resolved; the caller sets it */
+	enum levels levels;
+	struct colorimetry colour; /* of the source, resolved; the caller sets both */
 	int length;
 	struct step step[MAX_STEPS];
 };
 
-/*
- * The shortest chain that loses no detail on the way, ends in the range that colour.h promises,
- * and leaves alpha opaque. It has at least one step. libyuv must be loaded.
- */
+/* The shortest that loses no detail on the way, with at least one step. libyuv must be loaded. */
 bool chain_find(struct step_chain *chain, enum shape from, enum shape to);
 
 #endif

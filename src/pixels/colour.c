@@ -28,9 +28,18 @@ static uint32_t default_colorspace(const struct layout *from)
 	return V4L2_MAP_COLORSPACE_DEFAULT(false, is_hdtv);
 }
 
+bool colour_is_raw(const struct layout *from)
+{
+	const struct pixel_format *format = format_find(from->fourcc);
+
+	return format && format->packing.kind == PACKING_BAYER &&
+	       from->colour.colorspace == V4L2_COLORSPACE_RAW;
+}
+
 struct colorimetry colour_of_source(const struct layout *from)
 {
-	const struct colorimetry *stated = &from->colour;
+	static const struct colorimetry srgb = { .colorspace = V4L2_COLORSPACE_SRGB };
+	const struct colorimetry *stated = colour_is_raw(from) ? &srgb : &from->colour;
 	const uint32_t space = stated_or(stated->colorspace, default_colorspace(from));
 	const uint32_t encoding = stated_or(stated->ycbcr_enc, V4L2_MAP_YCBCR_ENC_DEFAULT(space));
 	/* Grey counts as RGB here, as it does for the kernel's test pattern generator. */
@@ -65,10 +74,11 @@ struct colorimetry pixels_colour(const struct layout *from, uint32_t to)
 
 	if (model_of(to) == MODEL_RGB)
 		colour.ycbcr_enc = V4L2_YCBCR_ENC_DEFAULT;
-	else if (model_of(from->fourcc) == MODEL_RGB)
+	else if (model_of(from->fourcc) == MODEL_RGB || format_is_jpeg(to))
 		colour.ycbcr_enc = V4L2_YCBCR_ENC_601;
 
-	colour.quantization = model_of(to) == MODEL_YUV ? V4L2_QUANTIZATION_LIM_RANGE
-							: V4L2_QUANTIZATION_FULL_RANGE;
+	colour.quantization = model_of(to) == MODEL_YUV && !format_is_jpeg(to)
+				      ? V4L2_QUANTIZATION_LIM_RANGE
+				      : V4L2_QUANTIZATION_FULL_RANGE;
 	return colour;
 }

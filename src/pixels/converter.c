@@ -1,53 +1,107 @@
-/* Feeds a frame to the pipeline: whole, field by field, or strip by strip as it is decoded. */
+/* Joins a reader to the target: through a transformer, and through an encoder, if need be. */
 #include <stdatomic.h>
 #include <stdlib.h>
 
 #include "pixels/colour.h"
-#include "pixels/jpeg.h"
+#include "pixels/decoder.h"
+#include "pixels/encoder.h"
 #include "pixels/libyuv.h"
-#include "pixels/pipeline.h"
 #include "pixels/pixels.h"
+#include "pixels/transformer.h"
+
+#define JPEG_HEADER_BYTES 1024
 
 struct converter {
-	struct layout from;
 	struct layout to;
-	const struct raw_format *source; /* NULL for JPEG, which has a decoder instead */
-	const struct raw_format *target;
-	const struct decoder_ops *jpeg;
-	struct decoder *decoder;
-	struct pipeline *pipeline;
+	const struct raw_format *target; /* NULL for JPEG, which has an encoder instead */
+	struct placement placement;
+	struct tone *tone;
+	struct source_reader *reader;
+	struct transformer *transformer;
+	const struct encoder_ops *jpeg;
+	struct encoder *encoder;
+	struct surface to_encode;
 	struct converter *next_destroyed;
 };
 
 /* As in os/heap.h, they are freed at the next allocation: libjpeg's part takes its free(). */
 static struct converter *_Atomic destroyed;
 
-bool pixels_available(uint32_t from)
+bool pixels_available(uint32_t fourcc)
 {
-	if (format_is_jpeg(from))
+	if (format_is_jpeg(fourcc))
 		return libyuv_load() && decoder_load();
-	return raw_format_find(from) && libyuv_load();
+	return raw_format_find(fourcc) && libyuv_load();
 }
 
-static bool can_convert(const struct layout *from, const struct layout *to)
+/* Two bytes a pixel, as webcams allow. Noise takes little more than one. */
+uint32_t pixels_jpeg_size(uint32_t width, uint32_t height)
 {
-	return from->width > 0 && from->width <= MAX_DIMENSION && from->height > 0 &&
-	       from->width == to->width && from->height == to->height &&
-	       (from->format || format_is_jpeg(from->fourcc)) && to->format &&
-	       pixels_cost(from->fourcc, to->fourcc) >= 0 && pixels_available(from->fourcc);
+	const uint64_t across = LESSER(width, MAX_DIMENSION) + STRIP_ROWS - 1;
+	const uint64_t down = LESSER(height, MAX_DIMENSION) + STRIP_ROWS - 1;
+	const uint64_t blocks = (across / STRIP_ROWS) * (down / STRIP_ROWS);
+
+	return LESSER(blocks * STRIP_ROWS * STRIP_ROWS * 2 + JPEG_HEADER_BYTES, MAX_PLANE_SIZE);
 }
 
-static bool set_up(struct converter *converter)
+static bool is_usable(const struct layout *layout)
 {
-	const struct layout *from = &converter->from;
-	const struct colorimetry colour = colour_of_source(from);
+	return layout->width > 0 && layout->width <= MAX_DIMENSION && layout->height > 0 &&
+	       layout->height <= MAX_DIMENSION &&
+	       (layout->format || format_is_jpeg(layout->fourcc)) &&
+	       pixels_available(layout->fourcc);
+}
 
-	converter->pipeline = pipeline_create(from->width, &colour);
-	if (!converter->pipeline || converter->source)
-		return converter->pipeline != NULL;
-	converter->jpeg = decoder_load();
-	converter->decoder = converter->jpeg->create(from->width, from->height);
-	return converter->decoder != NULL;
+/* With fewer than four rows, one field of a sequential frame might have no chroma. */
+static bool must_weave(const struct layout *from, const struct layout *to)
+{
+	const bool sequential =
+		from->field == V4L2_FIELD_SEQ_TB || from->field == V4L2_FIELD_SEQ_BT;
+
+	return to->field != from->field && (from->field == V4L2_FIELD_ALTERNATE ||
+					    (sequential && from->format && from->height >= 4));
+}
+
+static bool can_convert(const struct layout *from, const struct layout *to,
+			const struct transform *transform)
+{
+	return pixels_cost(from->fourcc, to->fourcc) >= 0 && is_usable(from) && is_usable(to) &&
+	       (from->format || !must_weave(from, to)) && transform->rotation % 90 == 0 &&
+	       transform->rotation < 360;
+}
+
+static bool set_up_source(struct converter *converter, const struct layout *from, bool weave)
+{
+	const struct placement *placement = &converter->placement;
+	const enum levels levels = converter->target ? LEVELS_STANDARD : LEVELS_JFIF;
+	const bool direct = placement_keeps_rows(placement);
+
+	if (colour_is_raw(from)) {
+		converter->tone = malloc(sizeof(*converter->tone));
+		if (!converter->tone)
+			return false;
+		tone_init(converter->tone, from->format->packing.depth[0]);
+	}
+	converter->reader = reader_create(from, weave, converter->tone, placement->crop.left,
+					  direct ? levels : LEVELS_KEPT);
+	if (!converter->reader || direct)
+		return converter->reader != NULL;
+	converter->transformer =
+		transformer_create(converter->reader, from, placement,
+				   converter->target ? converter->target->shape : I420, levels);
+	return converter->transformer != NULL;
+}
+
+/* A JPEG is made from the top down. Rows that come in another order wait in a whole frame. */
+static bool set_up_encoder(struct converter *converter)
+{
+	const struct layout *to = &converter->to;
+	const bool in_order = !converter->placement.upside_down && !converter->placement.transpose;
+
+	converter->jpeg = encoder_load();
+	converter->encoder = converter->jpeg->create(to->width, to->height);
+	return converter->encoder && surface_allocate(&converter->to_encode, I420, to->width,
+						      in_order ? STRIP_ROWS : to->height);
 }
 
 static void free_destroyed(void)
@@ -55,29 +109,43 @@ static void free_destroyed(void)
 	for (struct converter *converter = atomic_exchange(&destroyed, NULL); converter;) {
 		struct converter *next = converter->next_destroyed;
 
-		if (converter->decoder)
-			converter->jpeg->destroy(converter->decoder);
-		free(converter->pipeline);
+		if (converter->encoder)
+			converter->jpeg->destroy(converter->encoder);
+		surface_free(&converter->to_encode);
+		transformer_destroy(converter->transformer);
+		reader_destroy(converter->reader);
+		free(converter->tone);
 		free(converter);
 		converter = next;
 	}
 }
 
-struct converter *converter_create(const struct layout *from, const struct layout *to)
+struct converter *converter_create(const struct layout *from, const struct layout *to,
+				   const struct transform *transform)
 {
-	free_destroyed();
+	static const struct transform none;
 
-	struct converter *converter = can_convert(from, to) ? malloc(sizeof(*converter)) : NULL;
+	free_destroyed();
+	if (!transform)
+		transform = &none;
+
+	struct converter *converter =
+		can_convert(from, to, transform) ? malloc(sizeof(*converter)) : NULL;
 
 	if (!converter)
 		return NULL;
+
+	const bool weave = must_weave(from, to);
+	const int images = weave && from->field == V4L2_FIELD_ALTERNATE ? 2 : 1;
+
 	*converter = (struct converter){
-		.from = *from,
 		.to = *to,
-		.source = raw_format_find(from->fourcc),
 		.target = raw_format_find(to->fourcc),
+		.placement = placement_for((struct extent){ from->width, from->height * images },
+					   (struct extent){ to->width, to->height }, transform),
 	};
-	if (set_up(converter))
+	if (set_up_source(converter, from, weave) &&
+	    (converter->target || set_up_encoder(converter)))
 		return converter;
 	converter_destroy(converter);
 	return NULL;
@@ -92,57 +160,60 @@ void converter_destroy(struct converter *converter)
 		;
 }
 
-/* The rows of 4:2:0 chroma alternate between the fields too, if there is one for each. */
-static bool converts_by_field(const struct converter *converter)
+static bool draw(struct converter *converter, int top, const struct surface *out)
 {
-	const uint32_t field = converter->from.field;
+	if (converter->transformer)
+		return transformer_read(converter->transformer, out);
 
-	return (field == V4L2_FIELD_INTERLACED || field == V4L2_FIELD_INTERLACED_TB ||
-		field == V4L2_FIELD_INTERLACED_BT) &&
-	       (shapes[converter->source->shape].v_sub > 1 ||
-		shapes[converter->target->shape].v_sub > 1) &&
-	       converter->from.height >= 4;
+	const struct surface rows = converter->placement.upside_down ? surface_flipped(out) : *out;
+
+	return reader_read(converter->reader, top, &rows);
 }
 
-static bool run_raw(struct converter *converter, const struct image *from,
-		    const struct surface *out)
-{
-	const struct surface in = surface_of_image(from, &converter->from, converter->source);
-
-	if (!converts_by_field(converter))
-		return pipeline_run(converter->pipeline, &in, out);
-	for (int parity = 0; parity < 2; parity++) {
-		const struct surface field_in = surface_field(&in, parity);
-		const struct surface field_out = surface_field(out, parity);
-
-		if (!pipeline_run(converter->pipeline, &field_in, &field_out))
-			return false;
-	}
-	return true;
-}
-
-static bool run_jpeg(struct converter *converter, const struct image *from,
-		     const struct surface *out)
-{
-	struct surface in;
-
-	if (!converter->jpeg->start(converter->decoder, from->plane[0], from->size[0]))
-		return false;
-	for (int top = 0; top < out->height; top += in.height) {
-		if (!converter->jpeg->read(converter->decoder, &in))
-			return false;
-
-		const struct surface strip = surface_strip(out, top, in.height);
-
-		if (!pipeline_run(converter->pipeline, &in, &strip))
-			return false;
-	}
-	return converter->jpeg->finish(converter->decoder);
-}
-
-bool converter_run(struct converter *converter, const struct image *from, const struct image *to)
+static size_t write_raw(struct converter *converter, const struct image *to)
 {
 	const struct surface out = surface_of_image(to, &converter->to, converter->target);
 
-	return (converter->decoder ? run_jpeg : run_raw)(converter, from, &out);
+	return draw(converter, 0, &out) ? layout_payload(&converter->to, 0) : 0;
+}
+
+static size_t write_jpeg(struct converter *converter, const struct image *to)
+{
+	const int height = converter->to.height;
+	const int step = converter->to_encode.height;
+
+	if (!converter->jpeg->start(converter->encoder, to->plane[0], to->size[0]))
+		return 0;
+	for (int top = 0; top < height; top += step) {
+		const struct surface rows =
+			surface_strip(&converter->to_encode, 0, LESSER(step, height - top));
+
+		if (!draw(converter, top, &rows) ||
+		    !converter->jpeg->write(converter->encoder, &rows))
+			return 0;
+	}
+	return converter->jpeg->finish(converter->encoder);
+}
+
+size_t converter_run(struct converter *converter, const struct image *from, const struct image *to)
+{
+	if (!reader_start(converter->reader, from))
+		return 0;
+	if (converter->transformer)
+		transformer_start(converter->transformer);
+
+	const size_t size =
+		converter->target ? write_raw(converter, to) : write_jpeg(converter, to);
+
+	return size > 0 && reader_finish(converter->reader) ? size : 0;
+}
+
+struct raw_settings *converter_raw_settings(struct converter *converter)
+{
+	return converter->tone ? &converter->tone->settings : NULL;
+}
+
+const struct raw_statistics *converter_raw_statistics(const struct converter *converter)
+{
+	return converter->tone ? &converter->tone->statistics : NULL;
 }

@@ -6,6 +6,7 @@
 enum {
 	COST_NO_COLOUR = 1024,
 	COST_FEW_BITS = 512,
+	COST_MOSAIC = 384, /* a device that offers anything else has a better ISP than this */
 	COST_COMPRESSED = 256,
 	COST_HALF_THE_CHROMA = 64,
 	COST_OTHER_MODEL = 32,
@@ -35,10 +36,18 @@ static int work(enum shape from, enum shape to)
 	       shapes[from].bytes * COST_BYTE;
 }
 
+static int unpacking(const struct packing *packing)
+{
+	if (packing->kind == PACKING_COMMON)
+		return 0;
+	return (packing->depth[0] < 8) * COST_FEW_BITS + COST_OTHER_SHAPE;
+}
+
 int pixels_cost(uint32_t from, uint32_t to)
 {
 	const struct raw_format *source = raw_format_find(from);
-	const struct raw_format *target = raw_format_find(to);
+	const struct raw_format *target =
+		raw_format_find(format_is_jpeg(to) ? V4L2_PIX_FMT_YUV420 : to);
 
 	if (!target || !target->target)
 		return -1;
@@ -46,5 +55,12 @@ int pixels_cost(uint32_t from, uint32_t to)
 		return COST_COMPRESSED;
 	if (!source)
 		return -1;
-	return loss(source->shape, target->shape) + work(source->shape, target->shape);
+
+	const struct packing *packing = &format_find(from)->packing;
+
+	/* Gamma makes bands of 8 bits, and more than 10 only take longer. */
+	if (packing->kind == PACKING_BAYER)
+		return COST_MOSAIC + (packing->depth[0] < 10 ? 16 : packing->depth[0]) * COST_BYTE;
+	return loss(source->shape, target->shape) + work(source->shape, target->shape) +
+	       unpacking(packing);
 }

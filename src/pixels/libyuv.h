@@ -19,6 +19,8 @@ typedef int three_to_rgb(IN, IN, IN, OUT, const struct YuvConstants *, int, int)
 typedef void plane_copy(IN, OUT, int, int);
 typedef void plane_split(IN, OUT, OUT, int, int);
 typedef void plane_merge(IN, IN, OUT, int, int);
+typedef void rgb_merge(IN, IN, IN, OUT, int, int);
+typedef void argb_merge(IN, IN, IN, IN, OUT, int, int);
 typedef void plane_fill(OUT, int, int, uint32_t);
 typedef int plane_blend(IN, IN, OUT, int, int, int);
 typedef int cpu_probe(void);
@@ -33,10 +35,13 @@ typedef const struct YuvConstants yuv_constants;
 #define LIBYUV_REQUIRED(X)                                                                         \
 	X(cpu_probe, InitCpuFlags)                                                                 \
 	X(plane_copy, CopyPlane)                                                                   \
+	X(plane_copy, TransposePlane)                                                              \
 	X(plane_copy, SwapUVPlane)                                                                 \
 	X(plane_split, SplitUVPlane)                                                               \
 	X(plane_merge, MergeUVPlane)                                                               \
 	X(plane_merge, HalfMergeUVPlane)                                                           \
+	X(rgb_merge, MergeRGBPlane)                                                                \
+	X(argb_merge, MergeARGBPlane)                                                              \
 	X(plane_fill, SetPlane)                                                                    \
 	X(plane_blend, InterpolatePlane)                                                           \
 	X(one_to_three, YUY2ToI422)                                                                \

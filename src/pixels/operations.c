@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "pixels/interleave.h"
+
 #define NO_COLOUR 128
 #define BLACK 16
 #define WHITE 235
@@ -30,6 +32,9 @@ void tables_init(struct tables *tables, const struct colorimetry *colour)
 	const bool full_range = colour->quantization == V4L2_QUANTIZATION_FULL_RANGE;
 
 	tables->matrix = matrix_for(colour);
+	tables->source_to_jfif = jfif_matrix_for(colour);
+	tables->bt601_to_jfif = jfif_matrix_for(&(struct colorimetry){
+		.ycbcr_enc = V4L2_YCBCR_ENC_601, .quantization = V4L2_QUANTIZATION_LIM_RANGE });
 	tables->bt601[0] = full_range ? libyuv.kYuvJPEGConstants : libyuv.kYuvI601Constants;
 	tables->bt601[1] = full_range ? libyuv.kYvuJPEGConstants : libyuv.kYvuI601Constants;
 	for (int i = 0; i < CONSTANT_ROW_BYTES; i++) {
@@ -57,7 +62,7 @@ void call_one_to_one(const struct job *job)
 
 void call_one_to_three(const struct job *job)
 {
-	FUNCTION(one_to_three)(IN(0), OUT(0), OUT(1), OUT(2), SIZE);
+	FUNCTION(one_to_three)(IN(0), OUT(0), OUT(U), OUT(V), SIZE);
 }
 
 void call_three_to_one(const struct job *job)
@@ -83,6 +88,26 @@ void call_three_to_rgb(const struct job *job)
 void apply_matrix(const struct job *job)
 {
 	matrix_apply(&job->tables->matrix, job->in, job->out);
+}
+
+void jfif_from_source(const struct job *job)
+{
+	jfif_matrix_apply(&job->tables->source_to_jfif, job->in, job->out);
+}
+
+void jfif_from_bt601(const struct job *job)
+{
+	jfif_matrix_apply(&job->tables->bt601_to_jfif, job->in, job->out);
+}
+
+void merge_rgb(const struct job *job)
+{
+	const int first = job->out->shape == RGB ? 0 : 2;
+
+	if (job->out->shape == BGRA)
+		libyuv.MergeARGBPlane(IN(0), IN(1), IN(2), NULL, 0, OUT(0), SIZE);
+	else if (!interleave_rgb(job->in, job->out))
+		libyuv.MergeRGBPlane(IN(first), IN(1), IN(2 - first), OUT(0), SIZE);
 }
 
 void split_chroma(const struct job *job)
@@ -146,6 +171,14 @@ void halve_chroma_across(const struct job *job)
 void halve_chroma_both_ways(const struct job *job)
 {
 	libyuv.HalfMergeUVPlane(IN(1), IN(2), OUT(1), SIZE);
+}
+
+void double_chroma_down(const struct job *job)
+{
+	for (int i = 1; i < shapes[job->out->shape].components; i++)
+		for (int y = 0; y < job->out->height; y++)
+			memcpy(surface_row(job->out, i, y), surface_row(job->in, i, y / 2),
+			       bytes_of(job->out, i));
 }
 
 static uint8_t expanded(uint8_t level)

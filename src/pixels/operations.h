@@ -10,6 +10,8 @@
 /* Worked out once for each converter. */
 struct tables {
 	struct matrix matrix;
+	struct jfif_matrix source_to_jfif;
+	struct jfif_matrix bt601_to_jfif;
 	yuv_constants *bt601[2]; /* straight and mirrored */
 	uint8_t luma_pivot[CONSTANT_ROW_BYTES];
 	uint8_t chroma_pivot[CONSTANT_ROW_BYTES];
@@ -36,11 +38,14 @@ operation call_one_to_rgb, call_two_to_rgb, call_three_to_rgb;
 
 /* These write the chroma alone, so that luma need not be copied at every step. */
 operation split_chroma, merge_chroma, swap_chroma, copy_chroma, fill_chroma;
-operation halve_chroma_down, halve_chroma_across, halve_chroma_both_ways;
+operation halve_chroma_down, halve_chroma_across, halve_chroma_both_ways, double_chroma_down;
 
-operation copy_first_component, apply_matrix;
+operation copy_first_component, apply_matrix, merge_rgb;
 
 /* These keep the shape. Expanding is for RGB and grey, compressing for separate luma. */
 operation expand_range, compress_range, make_opaque;
+
+/* For I420: with the source's colours, or with those that libyuv makes from RGB. */
+operation jfif_from_source, jfif_from_bt601;
 
 #endif

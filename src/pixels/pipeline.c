@@ -2,8 +2,6 @@
 
 #include <stdlib.h>
 
-#include "pixels/chain.h"
-
 /* A strip of the widest shape: half of a first-level cache, which its source must share. */
 #define STRIP_BYTES 16384
 
@@ -15,7 +13,7 @@ struct pipeline {
 	_Alignas(64) uint8_t scratch[]; /* a slot for what each step writes */
 };
 
-struct pipeline *pipeline_create(int width, const struct colorimetry *colour)
+struct pipeline *pipeline_create(int width, const struct colorimetry *colour, enum levels levels)
 {
 	const size_t row_bytes = surface_scratch_row(width);
 	const int strip_rows = GREATER(STRIP_BYTES / row_bytes / 2, 1) * 2;
@@ -26,7 +24,7 @@ struct pipeline *pipeline_create(int width, const struct colorimetry *colour)
 	if (!pipeline)
 		return NULL;
 	tables_init(&pipeline->tables, colour);
-	pipeline->chain = (struct step_chain){ .colour = *colour };
+	pipeline->chain = (struct step_chain){ .levels = levels, .colour = *colour };
 	pipeline->strip_rows = strip_rows;
 	pipeline->slot_bytes = slot_bytes;
 	return pipeline;
@@ -115,4 +113,9 @@ bool pipeline_run(struct pipeline *pipeline, const struct surface *from, const s
 	if (is_short)
 		run_last_row(pipeline, from, to);
 	return true;
+}
+
+bool pipeline_keeps_luma(struct pipeline *pipeline, enum shape from, enum shape to)
+{
+	return chain_find(&pipeline->chain, from, to) && !writes_luma_after(&pipeline->chain, -1);
 }

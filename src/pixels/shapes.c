@@ -3,16 +3,17 @@
 #include "pixels/pixels.h"
 
 const struct geometry shapes[SHAPES] = {
-	[GREY] = { MODEL_GREY, 1, 1, 1, 1 },  [I420] = { MODEL_YUV, 3, 1, 2, 2 },
-	[I422] = { MODEL_YUV, 3, 1, 2, 1 },   [I444] = { MODEL_YUV, 3, 1, 1, 1 },
-	[NV12] = { MODEL_YUV, 2, 1, 2, 2 },   [NV21] = { MODEL_YUV, 2, 1, 2, 2 },
-	[NV16] = { MODEL_YUV, 2, 1, 2, 1 },   [NV61] = { MODEL_YUV, 2, 1, 2, 1 },
-	[NV24] = { MODEL_YUV, 2, 1, 1, 1 },   [NV42] = { MODEL_YUV, 2, 1, 1, 1 },
-	[YUYV] = { MODEL_YUV, 1, 2, 2, 1 },   [UYVY] = { MODEL_YUV, 1, 2, 2, 1 },
-	[RGB565] = { MODEL_RGB, 1, 2, 1, 1 }, [BGR] = { MODEL_RGB, 1, 3, 1, 1 },
-	[RGB] = { MODEL_RGB, 1, 3, 1, 1 },    [BGRA] = { MODEL_RGB, 1, 4, 1, 1 },
-	[ARGB] = { MODEL_RGB, 1, 4, 1, 1 },   [RGBA] = { MODEL_RGB, 1, 4, 1, 1 },
-	[ABGR] = { MODEL_RGB, 1, 4, 1, 1 },
+	[GREY] = { MODEL_GREY, 1, 1, 1, 1 }, [I420] = { MODEL_YUV, 3, 1, 2, 2 },
+	[I422] = { MODEL_YUV, 3, 1, 2, 1 },  [I444] = { MODEL_YUV, 3, 1, 1, 1 },
+	[NV12] = { MODEL_YUV, 2, 1, 2, 2 },  [NV21] = { MODEL_YUV, 2, 1, 2, 2 },
+	[NV16] = { MODEL_YUV, 2, 1, 2, 1 },  [NV61] = { MODEL_YUV, 2, 1, 2, 1 },
+	[NV24] = { MODEL_YUV, 2, 1, 1, 1 },  [NV42] = { MODEL_YUV, 2, 1, 1, 1 },
+	[YUYV] = { MODEL_YUV, 1, 2, 2, 1 },  [UYVY] = { MODEL_YUV, 1, 2, 2, 1 },
+	[RGBP] = { MODEL_RGB, 3, 1, 1, 1 },  [RGB565] = { MODEL_RGB, 1, 2, 1, 1 },
+	[BGR] = { MODEL_RGB, 1, 3, 1, 1 },   [RGB] = { MODEL_RGB, 1, 3, 1, 1 },
+	[BGRA] = { MODEL_RGB, 1, 4, 1, 1 },  [ARGB] = { MODEL_RGB, 1, 4, 1, 1 },
+	[RGBA] = { MODEL_RGB, 1, 4, 1, 1 },  [YVYU] = { MODEL_YUV, 1, 2, 2, 1 },
+	[VYUY] = { MODEL_YUV, 1, 2, 2, 1 },  [ABGR] = { MODEL_RGB, 1, 4, 1, 1 },
 };
 
 /* Targets are offered in this order. */
@@ -41,31 +42,20 @@ static const struct raw_format raw_formats[] = {
 	{ V4L2_PIX_FMT_NV61, .shape = NV61 },
 	{ V4L2_PIX_FMT_NV24, .shape = NV24 },
 	{ V4L2_PIX_FMT_NV42, .shape = NV42 },
+	{ V4L2_PIX_FMT_YVYU, .shape = YVYU },
+	{ V4L2_PIX_FMT_VYUY, .shape = VYUY },
 	{ V4L2_PIX_FMT_YUV422P, .shape = I422 },
+	{ V4L2_PIX_FMT_YVU422M, .shape = I422, .v_first = true },
+	{ V4L2_PIX_FMT_YUV444M, .shape = I444 },
+	{ V4L2_PIX_FMT_YVU444M, .shape = I444, .v_first = true },
 };
 
-/* `sub` is 1 or 2. This runs many times for each strip, where a division would show. */
-static int subsampled(int pixels, int sub)
-{
-	return sub == 1 ? pixels : (pixels + 1) / 2;
-}
-
-int shape_row_bytes(enum shape shape, int component, int width)
-{
-	const struct geometry *geometry = &shapes[shape];
-	const int chroma_samples = subsampled(width, geometry->h_sub);
-
-	if (geometry->components == 1)
-		return chroma_samples * geometry->h_sub * geometry->bytes;
-	if (component == 0)
-		return width;
-	return geometry->components == 2 ? 2 * chroma_samples : chroma_samples;
-}
-
-int shape_rows(enum shape shape, int component, int height)
-{
-	return component > 0 ? subsampled(height, shapes[shape].v_sub) : height;
-}
+static const struct raw_format unpacked_formats[] = {
+	[PACKING_GREY] = { .shape = GREY },
+	[PACKING_YUV] = { .shape = I444 },
+	[PACKING_RGB] = { .shape = RGBP },
+	[PACKING_BAYER] = { .shape = RGBP },
+};
 
 int shape_detail(enum shape shape)
 {
@@ -78,7 +68,9 @@ const struct raw_format *raw_format_find(uint32_t fourcc)
 {
 	const struct pixel_format *format = format_find(fourcc);
 
-	if (format && format->planes > 1)
+	if (format && format->packing.kind != PACKING_COMMON)
+		return &unpacked_formats[format->packing.kind];
+	if (format && format->planes > 1 && format->twin)
 		fourcc = format->twin;
 	for (size_t i = 0; i < COUNT_OF(raw_formats); i++)
 		if (raw_formats[i].fourcc == fourcc)

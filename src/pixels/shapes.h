@@ -18,6 +18,9 @@ enum shape {
 	NV42,
 	YUYV,
 	UYVY,
+	YVYU,
+	VYUY,
+	RGBP, /* planar */
 	RGB565,
 	BGR,
 	RGB,
@@ -44,9 +47,29 @@ struct geometry {
 
 extern const struct geometry shapes[SHAPES];
 
+/* `sub` is 1 or 2. This runs many times for each strip, where a division would show. */
+static inline int subsampled(int pixels, int sub)
+{
+	return sub == 1 ? pixels : (pixels + 1) / 2;
+}
+
 /* The size of a component, with an odd width or height rounded up to whole samples. */
-int shape_row_bytes(enum shape shape, int component, int width);
-int shape_rows(enum shape shape, int component, int height);
+static inline int shape_row_bytes(enum shape shape, int component, int width)
+{
+	const struct geometry *geometry = &shapes[shape];
+	const int chroma_samples = subsampled(width, geometry->h_sub);
+
+	if (geometry->components == 1)
+		return chroma_samples * geometry->h_sub * geometry->bytes;
+	if (component == 0)
+		return width;
+	return geometry->components == 2 ? 2 * chroma_samples : chroma_samples;
+}
+
+static inline int shape_rows(enum shape shape, int component, int height)
+{
+	return component > 0 ? subsampled(height, shapes[shape].v_sub) : height;
+}
 
 /* How many of four pixels have a colour of their own. */
 int shape_detail(enum shape shape);
@@ -58,7 +81,10 @@ struct raw_format {
 	bool v_first; /* its second component is V, and its third U */
 };
 
-/* NULL if it is no raw source. A format with several memory planes counts as its twin. */
+/*
+ * NULL if it is no raw source. A format with several memory planes counts as its twin, and one
+ * with a `packing` has the shape that it is unpacked to.
+ */
 const struct raw_format *raw_format_find(uint32_t fourcc);
 
 #endif

@@ -1,5 +1,7 @@
 #include "pixels/surface.h"
 
+#include <stdlib.h>
+
 #define VECTOR_BYTES 64
 #define WIDEST_PIXEL 4
 
@@ -47,20 +49,76 @@ struct surface surface_of_scratch(uint8_t *scratch, enum shape shape, int width,
 	return surface;
 }
 
+bool surface_allocate(struct surface *surface, enum shape shape, int width, int height)
+{
+	uint64_t size = 0;
+
+	for (int i = 0; i < shapes[shape].components; i++)
+		size += (uint64_t)aligned(shape_row_bytes(shape, i, width)) *
+			shape_rows(shape, i, height);
+
+	uint8_t *memory = size <= PTRDIFF_MAX ? aligned_alloc(VECTOR_BYTES, size) : NULL;
+
+	if (memory)
+		*surface = surface_of_scratch(memory, shape, width, height);
+	return memory != NULL;
+}
+
+void surface_free(const struct surface *surface)
+{
+	free(surface->component[0].data);
+}
+
+static inline struct samples part_of(const struct surface *surface, int index, int left, int top,
+				     int height)
+{
+	const struct samples *samples = &surface->component[index];
+
+	if (index >= shapes[surface->shape].components)
+		return (struct samples){ 0 };
+
+	const int above = shape_rows(surface->shape, index, top);
+
+	return (struct samples){
+		surface_row(surface, index, above) + shape_row_bytes(surface->shape, index, left),
+		samples->stride,
+		LESSER(samples->rows - above, shape_rows(surface->shape, index, height)),
+	};
+}
+
+/* It is built in one piece: copying it would wait for every store of pixels that came before. */
+static inline struct surface part(const struct surface *surface, int left, int top, int width,
+				  int height)
+{
+	return (struct surface){ surface->shape,
+				 width,
+				 height,
+				 { part_of(surface, 0, left, top, height),
+				   part_of(surface, 1, left, top, height),
+				   part_of(surface, 2, left, top, height) } };
+}
+
 struct surface surface_strip(const struct surface *surface, int top, int height)
 {
-	struct surface strip = *surface;
+	return part(surface, 0, top, surface->width, height);
+}
 
-	strip.height = height;
+struct surface surface_columns(const struct surface *surface, int left, int width)
+{
+	return part(surface, left, 0, width, surface->height);
+}
+
+struct surface surface_flipped(const struct surface *surface)
+{
+	struct surface flipped = *surface;
+
 	for (int i = 0; i < shapes[surface->shape].components; i++) {
-		struct samples *samples = &strip.component[i];
-		const int above = shape_rows(surface->shape, i, top);
+		struct samples *samples = &flipped.component[i];
 
-		samples->data += (ptrdiff_t)above * samples->stride;
-		samples->rows =
-			LESSER(samples->rows - above, shape_rows(surface->shape, i, height));
+		samples->data = surface_row(surface, i, GREATER(samples->rows - 1, 0));
+		samples->stride = -samples->stride;
 	}
-	return strip;
+	return flipped;
 }
 
 struct surface surface_field(const struct surface *surface, int parity)

@@ -5,6 +5,9 @@
 #include "pixels/shapes.h"
 #include "v4l2/layout.h"
 
+/* That of a row of JPEG's blocks, so that a decoder's strips fit whole into everyone else's. */
+#define STRIP_ROWS 16
+
 struct samples {
 	uint8_t *data;
 	int stride;
@@ -32,8 +35,16 @@ struct surface surface_of_image(const struct image *image, const struct layout *
 size_t surface_scratch_row(int width);
 struct surface surface_of_scratch(uint8_t *scratch, enum shape shape, int width, int height);
 
-/* `top` must be even. */
+/* Memory of its own, which surface_free() gives back. False if there is none. */
+bool surface_allocate(struct surface *surface, enum shape shape, int width, int height);
+void surface_free(const struct surface *surface);
+
+/* `top` and `left` must not divide a chroma sample. */
 struct surface surface_strip(const struct surface *surface, int top, int height);
+struct surface surface_columns(const struct surface *surface, int left, int width);
+
+/* The same rows, from the bottom up. */
+struct surface surface_flipped(const struct surface *surface);
 
 /* The even rows (0) or the odd rows (1). */
 struct surface surface_field(const struct surface *surface, int parity);

@@ -24,7 +24,7 @@ static struct component tight_component(const struct layout *layout, uint32_t in
 	} else {
 		const uint32_t group = format->components == 1 ? format->h_sub : 1;
 
-		component.row_bytes = divide_up(layout->width, group) * group * format->bytes;
+		component.row_bytes = divide_up(layout->width, group) * group * format->bits / 8;
 		component.rows = layout->height;
 	}
 	component.stride = component.row_bytes;

@@ -102,7 +102,7 @@ static const struct pixel_format *shown_format(const struct layout *real, uint32
 /* A stride that the subsampled rows can follow. */
 static uint32_t usable_stride(const struct pixel_format *format, uint32_t stride, uint32_t width)
 {
-	return stride > width * format->bytes ? stride + stride % format->h_sub : 0;
+	return stride > width * format->bits / 8 ? stride + stride % format->h_sub : 0;
 }
 
 /* A decoder has no sizes until it has seen the stream, but its twin can be named already. */
@@ -111,7 +111,8 @@ static bool join_unsized(struct v4l2_format *format)
 	struct v4l2_pix_format_mplane pix = pix_as_multi(format);
 	const struct pixel_format *split = format_find(pix.pixelformat);
 
-	if (!split || split->planes == 1 || (pix.width && pix.height && pix.plane_fmt[0].sizeimage))
+	if (!split || split->planes == 1 || !split->twin ||
+	    (pix.width && pix.height && pix.plane_fmt[0].sizeimage))
 		return false;
 	pix.pixelformat = split->twin;
 	pix.num_planes = 1;

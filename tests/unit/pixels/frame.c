@@ -10,45 +10,104 @@
 
 /* From the byte tables in the kernel's documentation. */
 const struct spec specs[] = {
-	{ NAMED(GREY), KIND_GREY, 1, 1, { { 0, 0, 1 } } },
-	{ NAMED(YUYV), KIND_YUV, 2, 1, { { 0, 0, 2 }, { 0, 1, 4 }, { 0, 3, 4 } } },
-	{ NAMED(UYVY), KIND_YUV, 2, 1, { { 0, 1, 2 }, { 0, 0, 4 }, { 0, 2, 4 } } },
-	{ NAMED(YUV420), KIND_YUV, 2, 2, { { 0, 0, 1 }, { 1, 0, 1 }, { 2, 0, 1 } } },
-	{ NAMED(YUV420M), KIND_YUV, 2, 2, { { 0, 0, 1 }, { 1, 0, 1 }, { 2, 0, 1 } } },
-	{ NAMED(YVU420), KIND_YUV, 2, 2, { { 0, 0, 1 }, { 2, 0, 1 }, { 1, 0, 1 } } },
-	{ NAMED(YVU420M), KIND_YUV, 2, 2, { { 0, 0, 1 }, { 2, 0, 1 }, { 1, 0, 1 } } },
-	{ NAMED(YUV422P), KIND_YUV, 2, 1, { { 0, 0, 1 }, { 1, 0, 1 }, { 2, 0, 1 } } },
-	{ NAMED(YUV422M), KIND_YUV, 2, 1, { { 0, 0, 1 }, { 1, 0, 1 }, { 2, 0, 1 } } },
-	{ NAMED(NV12), KIND_YUV, 2, 2, { { 0, 0, 1 }, { 1, 0, 2 }, { 1, 1, 2 } } },
-	{ NAMED(NV12M), KIND_YUV, 2, 2, { { 0, 0, 1 }, { 1, 0, 2 }, { 1, 1, 2 } } },
-	{ NAMED(NV21), KIND_YUV, 2, 2, { { 0, 0, 1 }, { 1, 1, 2 }, { 1, 0, 2 } } },
-	{ NAMED(NV21M), KIND_YUV, 2, 2, { { 0, 0, 1 }, { 1, 1, 2 }, { 1, 0, 2 } } },
-	{ NAMED(NV16), KIND_YUV, 2, 1, { { 0, 0, 1 }, { 1, 0, 2 }, { 1, 1, 2 } } },
-	{ NAMED(NV16M), KIND_YUV, 2, 1, { { 0, 0, 1 }, { 1, 0, 2 }, { 1, 1, 2 } } },
-	{ NAMED(NV61), KIND_YUV, 2, 1, { { 0, 0, 1 }, { 1, 1, 2 }, { 1, 0, 2 } } },
-	{ NAMED(NV61M), KIND_YUV, 2, 1, { { 0, 0, 1 }, { 1, 1, 2 }, { 1, 0, 2 } } },
-	{ NAMED(NV24), KIND_YUV, 1, 1, { { 0, 0, 1 }, { 1, 0, 2 }, { 1, 1, 2 } } },
-	{ NAMED(NV42), KIND_YUV, 1, 1, { { 0, 0, 1 }, { 1, 1, 2 }, { 1, 0, 2 } } },
-	{ NAMED(RGB565), KIND_RGB565, 1, 1, { { 0, 0, 2 } } },
-	{ NAMED(RGB24), KIND_RGB, 1, 1, { { 0, 0, 3 }, { 0, 1, 3 }, { 0, 2, 3 } } },
-	{ NAMED(BGR24), KIND_RGB, 1, 1, { { 0, 2, 3 }, { 0, 1, 3 }, { 0, 0, 3 } } },
-	{ NAMED(BGR32), KIND_RGB, 1, 1, { { 0, 2, 4 }, { 0, 1, 4 }, { 0, 0, 4 }, { 0, 3, 4 } } },
-	{ NAMED(XBGR32), KIND_RGB, 1, 1, { { 0, 2, 4 }, { 0, 1, 4 }, { 0, 0, 4 }, { 0, 3, 4 } } },
-	{ NAMED(ABGR32), KIND_RGB, 1, 1, { { 0, 2, 4 }, { 0, 1, 4 }, { 0, 0, 4 }, { 0, 3, 4 } } },
-	{ NAMED(RGB32), KIND_RGB, 1, 1, { { 0, 1, 4 }, { 0, 2, 4 }, { 0, 3, 4 }, { 0, 0, 4 } } },
-	{ NAMED(XRGB32), KIND_RGB, 1, 1, { { 0, 1, 4 }, { 0, 2, 4 }, { 0, 3, 4 }, { 0, 0, 4 } } },
-	{ NAMED(ARGB32), KIND_RGB, 1, 1, { { 0, 1, 4 }, { 0, 2, 4 }, { 0, 3, 4 }, { 0, 0, 4 } } },
-	{ NAMED(RGBA32), KIND_RGB, 1, 1, { { 0, 0, 4 }, { 0, 1, 4 }, { 0, 2, 4 }, { 0, 3, 4 } } },
-	{ NAMED(RGBX32), KIND_RGB, 1, 1, { { 0, 0, 4 }, { 0, 1, 4 }, { 0, 2, 4 }, { 0, 3, 4 } } },
-	{ NAMED(BGRA32), KIND_RGB, 1, 1, { { 0, 3, 4 }, { 0, 2, 4 }, { 0, 1, 4 }, { 0, 0, 4 } } },
-	{ NAMED(BGRX32), KIND_RGB, 1, 1, { { 0, 3, 4 }, { 0, 2, 4 }, { 0, 1, 4 }, { 0, 0, 4 } } },
+	{ NAMED(GREY), KIND_GREY, 1, 1, .channel = { { 0, 0, 1 } } },
+	{ NAMED(YUYV), KIND_YUV, 2, 1, .channel = { { 0, 0, 2 }, { 0, 1, 4 }, { 0, 3, 4 } } },
+	{ NAMED(UYVY), KIND_YUV, 2, 1, .channel = { { 0, 1, 2 }, { 0, 0, 4 }, { 0, 2, 4 } } },
+	{ NAMED(YUV420), KIND_YUV, 2, 2, .channel = { { 0, 0, 1 }, { 1, 0, 1 }, { 2, 0, 1 } } },
+	{ NAMED(YUV420M), KIND_YUV, 2, 2, .channel = { { 0, 0, 1 }, { 1, 0, 1 }, { 2, 0, 1 } } },
+	{ NAMED(YVU420), KIND_YUV, 2, 2, .channel = { { 0, 0, 1 }, { 2, 0, 1 }, { 1, 0, 1 } } },
+	{ NAMED(YVU420M), KIND_YUV, 2, 2, .channel = { { 0, 0, 1 }, { 2, 0, 1 }, { 1, 0, 1 } } },
+	{ NAMED(YUV422P), KIND_YUV, 2, 1, .channel = { { 0, 0, 1 }, { 1, 0, 1 }, { 2, 0, 1 } } },
+	{ NAMED(YUV422M), KIND_YUV, 2, 1, .channel = { { 0, 0, 1 }, { 1, 0, 1 }, { 2, 0, 1 } } },
+	{ NAMED(NV12), KIND_YUV, 2, 2, .channel = { { 0, 0, 1 }, { 1, 0, 2 }, { 1, 1, 2 } } },
+	{ NAMED(NV12M), KIND_YUV, 2, 2, .channel = { { 0, 0, 1 }, { 1, 0, 2 }, { 1, 1, 2 } } },
+	{ NAMED(NV21), KIND_YUV, 2, 2, .channel = { { 0, 0, 1 }, { 1, 1, 2 }, { 1, 0, 2 } } },
+	{ NAMED(NV21M), KIND_YUV, 2, 2, .channel = { { 0, 0, 1 }, { 1, 1, 2 }, { 1, 0, 2 } } },
+	{ NAMED(NV16), KIND_YUV, 2, 1, .channel = { { 0, 0, 1 }, { 1, 0, 2 }, { 1, 1, 2 } } },
+	{ NAMED(NV16M), KIND_YUV, 2, 1, .channel = { { 0, 0, 1 }, { 1, 0, 2 }, { 1, 1, 2 } } },
+	{ NAMED(NV61), KIND_YUV, 2, 1, .channel = { { 0, 0, 1 }, { 1, 1, 2 }, { 1, 0, 2 } } },
+	{ NAMED(NV61M), KIND_YUV, 2, 1, .channel = { { 0, 0, 1 }, { 1, 1, 2 }, { 1, 0, 2 } } },
+	{ NAMED(NV24), KIND_YUV, 1, 1, .channel = { { 0, 0, 1 }, { 1, 0, 2 }, { 1, 1, 2 } } },
+	{ NAMED(NV42), KIND_YUV, 1, 1, .channel = { { 0, 0, 1 }, { 1, 1, 2 }, { 1, 0, 2 } } },
+	{ NAMED(RGB24), KIND_RGB, 1, 1, .channel = { { 0, 0, 3 }, { 0, 1, 3 }, { 0, 2, 3 } } },
+	{ NAMED(BGR24), KIND_RGB, 1, 1, .channel = { { 0, 2, 3 }, { 0, 1, 3 }, { 0, 0, 3 } } },
+	{ NAMED(BGR32), KIND_RGB, 1, 1,
+	  .channel = { { 0, 2, 4 }, { 0, 1, 4 }, { 0, 0, 4 }, { 0, 3, 4 } } },
+	{ NAMED(XBGR32), KIND_RGB, 1, 1,
+	  .channel = { { 0, 2, 4 }, { 0, 1, 4 }, { 0, 0, 4 }, { 0, 3, 4 } } },
+	{ NAMED(ABGR32), KIND_RGB, 1, 1,
+	  .channel = { { 0, 2, 4 }, { 0, 1, 4 }, { 0, 0, 4 }, { 0, 3, 4 } } },
+	{ NAMED(RGB32), KIND_RGB, 1, 1,
+	  .channel = { { 0, 1, 4 }, { 0, 2, 4 }, { 0, 3, 4 }, { 0, 0, 4 } } },
+	{ NAMED(XRGB32), KIND_RGB, 1, 1,
+	  .channel = { { 0, 1, 4 }, { 0, 2, 4 }, { 0, 3, 4 }, { 0, 0, 4 } } },
+	{ NAMED(ARGB32), KIND_RGB, 1, 1,
+	  .channel = { { 0, 1, 4 }, { 0, 2, 4 }, { 0, 3, 4 }, { 0, 0, 4 } } },
+	{ NAMED(RGBA32), KIND_RGB, 1, 1,
+	  .channel = { { 0, 0, 4 }, { 0, 1, 4 }, { 0, 2, 4 }, { 0, 3, 4 } } },
+	{ NAMED(RGBX32), KIND_RGB, 1, 1,
+	  .channel = { { 0, 0, 4 }, { 0, 1, 4 }, { 0, 2, 4 }, { 0, 3, 4 } } },
+	{ NAMED(BGRA32), KIND_RGB, 1, 1,
+	  .channel = { { 0, 3, 4 }, { 0, 2, 4 }, { 0, 1, 4 }, { 0, 0, 4 } } },
+	{ NAMED(BGRX32), KIND_RGB, 1, 1,
+	  .channel = { { 0, 3, 4 }, { 0, 2, 4 }, { 0, 1, 4 }, { 0, 0, 4 } } },
+	{ NAMED(YVYU), KIND_YUV, 2, 1, .channel = { { 0, 0, 2 }, { 0, 3, 4 }, { 0, 1, 4 } } },
+	{ NAMED(VYUY), KIND_YUV, 2, 1, .channel = { { 0, 1, 2 }, { 0, 2, 4 }, { 0, 0, 4 } } },
+	{ NAMED(YVU422M), KIND_YUV, 2, 1, .channel = { { 0, 0, 1 }, { 2, 0, 1 }, { 1, 0, 1 } } },
+	{ NAMED(YUV444M), KIND_YUV, 1, 1, .channel = { { 0, 0, 1 }, { 1, 0, 1 }, { 2, 0, 1 } } },
+	{ NAMED(YVU444M), KIND_YUV, 1, 1, .channel = { { 0, 0, 1 }, { 2, 0, 1 }, { 1, 0, 1 } } },
+	{ NAMED(YUV32), KIND_YUV, 1, 1, .channel = { { 0, 1, 4 }, { 0, 2, 4 }, { 0, 3, 4 } } },
+	{ NAMED(AYUV32), KIND_YUV, 1, 1, .channel = { { 0, 1, 4 }, { 0, 2, 4 }, { 0, 3, 4 } } },
+	{ NAMED(XYUV32), KIND_YUV, 1, 1, .channel = { { 0, 1, 4 }, { 0, 2, 4 }, { 0, 3, 4 } } },
+	{ NAMED(VUYA32), KIND_YUV, 1, 1, .channel = { { 0, 2, 4 }, { 0, 1, 4 }, { 0, 0, 4 } } },
+	{ NAMED(VUYX32), KIND_YUV, 1, 1, .channel = { { 0, 2, 4 }, { 0, 1, 4 }, { 0, 0, 4 } } },
+	{ NAMED(YUVA32), KIND_YUV, 1, 1, .channel = { { 0, 0, 4 }, { 0, 1, 4 }, { 0, 2, 4 } } },
+	{ NAMED(YUVX32), KIND_YUV, 1, 1, .channel = { { 0, 0, 4 }, { 0, 1, 4 }, { 0, 2, 4 } } },
+	{ NAMED(RGB332), KIND_RGB, 1, 1, .bits = "rrrgggbb" },
+	{ NAMED(RGB565), KIND_RGB, 1, 1, .bits = "rrrrrggggggbbbbb" },
+	{ NAMED(RGB565X), KIND_RGB, 1, 1, .bits = "rrrrrggggggbbbbb", true },
+	{ NAMED(RGB444), KIND_RGB, 1, 1, .bits = "xxxxrrrrggggbbbb" },
+	{ NAMED(XRGB444), KIND_RGB, 1, 1, .bits = "xxxxrrrrggggbbbb" },
+	{ NAMED(ARGB444), KIND_RGB, 1, 1, .bits = "xxxxrrrrggggbbbb" },
+	{ NAMED(RGBX444), KIND_RGB, 1, 1, .bits = "rrrrggggbbbbxxxx" },
+	{ NAMED(RGBA444), KIND_RGB, 1, 1, .bits = "rrrrggggbbbbxxxx" },
+	{ NAMED(XBGR444), KIND_RGB, 1, 1, .bits = "xxxxbbbbggggrrrr" },
+	{ NAMED(ABGR444), KIND_RGB, 1, 1, .bits = "xxxxbbbbggggrrrr" },
+	{ NAMED(BGRX444), KIND_RGB, 1, 1, .bits = "bbbbggggrrrrxxxx" },
+	{ NAMED(BGRA444), KIND_RGB, 1, 1, .bits = "bbbbggggrrrrxxxx" },
+	{ NAMED(RGB555), KIND_RGB, 1, 1, .bits = "xrrrrrgggggbbbbb" },
+	{ NAMED(XRGB555), KIND_RGB, 1, 1, .bits = "xrrrrrgggggbbbbb" },
+	{ NAMED(ARGB555), KIND_RGB, 1, 1, .bits = "xrrrrrgggggbbbbb" },
+	{ NAMED(RGBX555), KIND_RGB, 1, 1, .bits = "rrrrrgggggbbbbbx" },
+	{ NAMED(RGBA555), KIND_RGB, 1, 1, .bits = "rrrrrgggggbbbbbx" },
+	{ NAMED(XBGR555), KIND_RGB, 1, 1, .bits = "xbbbbbgggggrrrrr" },
+	{ NAMED(ABGR555), KIND_RGB, 1, 1, .bits = "xbbbbbgggggrrrrr" },
+	{ NAMED(BGRX555), KIND_RGB, 1, 1, .bits = "bbbbbgggggrrrrrx" },
+	{ NAMED(BGRA555), KIND_RGB, 1, 1, .bits = "bbbbbgggggrrrrrx" },
+	{ NAMED(RGB555X), KIND_RGB, 1, 1, .bits = "xrrrrrgggggbbbbb", true },
+	{ NAMED(XRGB555X), KIND_RGB, 1, 1, .bits = "xrrrrrgggggbbbbb", true },
+	{ NAMED(ARGB555X), KIND_RGB, 1, 1, .bits = "xrrrrrgggggbbbbb", true },
+	{ NAMED(BGR666), KIND_RGB, 1, 1, .bits = "bbbbbbggggggrrrrrrxxxxxxxxxxxxxx", true },
+	{ NAMED(YUV444), KIND_YUV, 1, 1, .bits = "xxxxyyyyuuuuvvvv" },
+	{ NAMED(YUV555), KIND_YUV, 1, 1, .bits = "xyyyyyuuuuuvvvvv" },
+	{ NAMED(YUV565), KIND_YUV, 1, 1, .bits = "yyyyyuuuuuuvvvvv" },
+	{ NAMED(Y10), KIND_GREY, 1, 1, .bits = "xxxxxxyyyyyyyyxx" },
+	{ NAMED(Y12), KIND_GREY, 1, 1, .bits = "xxxxyyyyyyyyxxxx" },
+	{ NAMED(Y14), KIND_GREY, 1, 1, .bits = "xxyyyyyyyyxxxxxx" },
+	{ NAMED(Y16), KIND_GREY, 1, 1, .bits = "yyyyyyyyxxxxxxxx" },
+	{ NAMED(Y16_BE), KIND_GREY, 1, 1, .bits = "yyyyyyyyxxxxxxxx", true },
 };
 const size_t spec_count = COUNT_OF(specs);
 
 const struct spec *spec_find(uint32_t fourcc)
 {
+	static const struct spec mosaic = {
+		"Bayer", 0, KIND_GREY, 1, 1, .channel = { { 0, 0, 1 } }
+	};
 	size_t i = 0;
 
+	if (format_find(fourcc) && format_find(fourcc)->packing.kind == PACKING_BAYER)
+		return &mosaic;
 	while (specs[i].fourcc != fourcc)
 		cr_assert(++i < spec_count, "no such format: %#x", fourcc);
 	return &specs[i];
@@ -199,15 +258,24 @@ uint8_t *frame_sample(const struct frame *frame, int channel, uint32_t column, u
 	return row_of(frame, where->component, row) + where->offset + column * where->step;
 }
 
-bool frame_convert(const struct frame *from, const struct frame *to)
+size_t frame_transform(const struct frame *from, const struct frame *to,
+		       const struct transform *transform)
 {
-	struct converter *converter = converter_create(&from->layout, &to->layout);
-	bool whole;
+	struct converter *converter = converter_create(&from->layout, &to->layout, transform);
+	struct image images[2] = { from->image };
+	size_t size;
 
 	if (!converter)
-		cr_assert_fail("no converter from %.4s to %s", (const char *)&from->layout.fourcc,
-			       to->spec->name);
-	whole = converter_run(converter, &from->image, &to->image);
+		cr_assert_fail("no converter from %.4s to %.4s", (const char *)&from->layout.fourcc,
+			       (const char *)&to->layout.fourcc);
+	if (from->layout.field == V4L2_FIELD_ALTERNATE && to->layout.field != V4L2_FIELD_ALTERNATE)
+		images[1] = from[1].image;
+	size = converter_run(converter, images, &to->image);
 	converter_destroy(converter);
-	return whole;
+	return size;
+}
+
+bool frame_convert(const struct frame *from, const struct frame *to)
+{
+	return frame_transform(from, to, NULL) > 0;
 }

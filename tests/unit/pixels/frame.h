@@ -9,7 +9,6 @@ enum kind {
 	KIND_GREY,
 	KIND_YUV,
 	KIND_RGB,
-	KIND_RGB565,
 };
 
 /* Where the samples of one channel lie. */
@@ -28,9 +27,12 @@ struct spec {
 	int h_sub;
 	int v_sub;
 	struct channel channel[4]; /* Y, U, V or R, G, B; then alpha */
+	/* Or else each bit of a pixel's word, from the highest; 'x' for one that means nothing. */
+	const char *bits;
+	bool big_endian;
 };
 
-/* Every raw source. */
+/* Every raw source but Bayer and MIPI-packed grey. */
 extern const struct spec specs[];
 extern const size_t spec_count;
 
@@ -78,7 +80,9 @@ void frame_fill_with_noise(const struct frame *frame, uint64_t *seed);
 /* By the channel's own columns and rows. */
 uint8_t *frame_sample(const struct frame *frame, int channel, uint32_t column, uint32_t row);
 
-/* With a converter made for the occasion, which must not fail. */
+/* With a converter made for the occasion, which must not fail. `from` may be a pair of fields. */
+size_t frame_transform(const struct frame *from, const struct frame *to,
+		       const struct transform *transform);
 bool frame_convert(const struct frame *from, const struct frame *to);
 
 /* A fixture that skips the test without it. */

@@ -1,6 +1,7 @@
 #include "reference.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Y, R, G and B run from 0 to 1, and U and V from -0.5 to 0.5. */
 struct pixel {
@@ -24,10 +25,8 @@ static struct side side_of(const struct frame *frame, struct meaning meaning)
 		[V4L2_YCBCR_ENC_SMPTE240M] = { 0.2122, 0.0865 },
 	};
 
-	return (struct side){ frame,
-			      frame->spec->kind == KIND_RGB || frame->spec->kind == KIND_RGB565,
-			      meaning.full_range, shares[meaning.ycbcr_enc][0],
-			      shares[meaning.ycbcr_enc][1] };
+	return (struct side){ frame, frame->spec->kind == KIND_RGB, meaning.full_range,
+			      shares[meaning.ycbcr_enc][0], shares[meaning.ycbcr_enc][1] };
 }
 
 static bool is_chroma(const struct side *side, int channel)
@@ -69,22 +68,35 @@ static uint32_t chroma_row(const struct frame *frame, uint32_t y)
 	return row < rows ? row : row - n;
 }
 
+/* The highest value of RGB is white. YUV has simply lost its low bits. */
+static double bit_field_at(const struct side *side, int channel, uint32_t x, uint32_t y)
+{
+	const struct spec *spec = side->frame->spec;
+	const size_t bytes = strlen(spec->bits) / 8;
+	const uint8_t *word = frame_sample(side->frame, 0, 0, y) + x * bytes;
+	unsigned value = 0;
+	unsigned values = 1;
+
+	for (size_t i = 0; spec->bits[i]; i++) {
+		if (spec->bits[i] != (side->rgb ? "rgb" : "yuv")[channel])
+			continue;
+		value = 2 * value +
+			(word[spec->big_endian ? i / 8 : bytes - 1 - i / 8] >> (7 - i % 8) & 1);
+		values *= 2;
+	}
+	return side->rgb ? value * 255.0 / (values - 1) : value * 256.0 / values;
+}
+
 static double level_at(const struct side *side, int channel, uint32_t x, uint32_t y)
 {
 	const struct frame *frame = side->frame;
 
-	if (frame->spec->kind == KIND_RGB565) {
-		static const int shift[] = { 11, 5, 0 };
-		static const int most[] = { 31, 63, 31 };
-		const uint8_t *bytes = frame_sample(frame, 0, x, y);
-
-		return ((bytes[0] | bytes[1] << 8) >> shift[channel] & most[channel]) * 255.0 /
-		       most[channel];
-	}
+	if (frame->spec->kind == KIND_GREY && channel > 0)
+		return 128;
+	if (frame->spec->bits)
+		return bit_field_at(side, channel, x, y);
 	if (!is_chroma(side, channel))
 		return *frame_sample(frame, channel, x, y);
-	if (frame->spec->kind == KIND_GREY)
-		return 128;
 	x /= frame->spec->h_sub;
 	return *frame_sample(frame, channel, x, chroma_row(frame, y));
 }

@@ -20,8 +20,9 @@ Test(choice, targets)
 Test(choice, other_formats_have_no_cost)
 {
 	cr_expect_lt(pixels_cost(F(H264), F(YUYV)), 0);
-	cr_expect_lt(pixels_cost(F(SBGGR8), F(YUYV)), 0);
-	cr_expect_lt(pixels_cost(F(YUYV), F(MJPEG)), 0);
+	cr_expect_lt(pixels_cost(F(SBGGR10DPCM8), F(YUYV)), 0);
+	cr_expect_lt(pixels_cost(F(YUYV), F(SBGGR8)), 0);
+	cr_expect_lt(pixels_cost(F(YUYV), F(H264)), 0);
 	cr_expect_lt(pixels_cost(F(YUYV), F(NV24)), 0);
 	cr_expect_not(pixels_available(F(H264)));
 }
@@ -34,6 +35,10 @@ Test(choice, sources_are_ranked_by_detail_and_then_work)
 		{ F(YUV420), F(YUV420M), F(NV12), F(YUYV), F(RGB24), F(XRGB32), F(JPEG), F(GREY) },
 		{ F(BGR24), F(RGB24), F(XRGB32), F(NV24), F(YUYV), F(NV12M), F(MJPEG), F(GREY) },
 		{ F(GREY), F(NV12), F(YUYV), F(RGB24), F(MJPEG), F(RGB565) },
+		{ F(GREY), F(Y16), F(NV12) },
+		{ F(BGR24), F(NV24), F(YUV32), F(MJPEG), F(SRGGB10P), F(SRGGB12), F(SRGGB8),
+		  F(RGB444) },
+		{ F(MJPEG), F(YUV420), F(NV12), F(YUYV), F(RGB24), F(MJPEG), F(SBGGR8), F(GREY) },
 	};
 
 	for (size_t r = 0; r < COUNT_OF(rankings); r++) {
@@ -70,6 +75,9 @@ Test(choice, reported_colours)
 		{ F(NV12), ONLY(REC709), F(BGR24), COLOUR(REC709, DEFAULT, FULL_RANGE, 709) },
 		{ F(YUYV), ONLY(REC709), F(GREY), COLOUR(REC709, 709, FULL_RANGE, 709) },
 		{ F(RGB24), ONLY(REC709), F(NV12), COLOUR(REC709, 601, LIM_RANGE, 709) },
+		{ F(NV12), ONLY(REC709), F(MJPEG), COLOUR(REC709, 601, FULL_RANGE, 709) },
+		{ F(SRGGB10), COLOUR(RAW, 709, LIM_RANGE, NONE), F(YUYV),
+		  COLOUR(SRGB, 601, LIM_RANGE, SRGB) },
 		{ F(JPEG), ONLY(JPEG), F(YUYV), COLOUR(SRGB, 601, LIM_RANGE, SRGB) },
 		{ F(MJPEG), COLOUR(REC709, 709, LIM_RANGE, NONE), F(NV12),
 		  COLOUR(REC709, 601, LIM_RANGE, NONE) },
@@ -148,10 +156,15 @@ Test(choice, impossible_converters_are_refused, .init = need_libyuv)
 
 	cr_assert(layout_arrange(&from, format_find(F(NV24)), 0));
 	cr_assert(layout_arrange(&to, format_find(F(YUYV)), 0));
-	cr_expect_null(converter_create(&from, &to), "another size");
+	cr_expect_null(converter_create(&from, &to, &(struct transform){ .rotation = 45 }),
+		       "an angle");
+	to.height = 0;
+	cr_expect_null(converter_create(&from, &to, NULL), "no size");
+	to.height = MAX_DIMENSION + 1;
+	cr_expect_null(converter_create(&from, &to, NULL), "a huge size");
 	to.height = from.height;
 	cr_assert(layout_arrange(&to, format_find(F(YUYV)), 0));
-	cr_expect_null(converter_create(&to, &from), "no target");
+	cr_expect_null(converter_create(&to, &from, NULL), "no target");
 	from.format = NULL;
-	cr_expect_null(converter_create(&from, &to), "an opaque source");
+	cr_expect_null(converter_create(&from, &to, NULL), "an opaque source");
 }

@@ -27,10 +27,10 @@ static struct colorimetry stating(struct meaning meaning)
 /* Moving samples must be exact. libyuv's matrices have 6 to 8 bits, and it rounds means up. */
 static double tolerance(const struct spec *from, struct meaning meaning, const struct spec *to)
 {
-	const bool from_rgb = from->kind == KIND_RGB || from->kind == KIND_RGB565;
+	const bool from_rgb = from->kind == KIND_RGB;
 	const bool rescaled = meaning.full_range == (to->kind == KIND_YUV);
 	const bool averaged = to->h_sub > from->h_sub || to->v_sub > from->v_sub;
-	const double widening = from->kind == KIND_RGB565 ? 1 : 0;
+	const double widening = from_rgb && from->bits ? 1 : 0;
 
 	if (from->kind != KIND_GREY && from_rgb != (to->kind == KIND_RGB))
 		return 2.75 + widening;
@@ -71,6 +71,10 @@ static void check_every_pair(struct form form, const struct meaning *meaning, ui
 		for (size_t t = 0; pixels_target(t); t++) {
 			struct form drawn = form;
 
+			/* Once unpacked, a rare format goes the way of a common one. */
+			if (form.width > 1000 && format_find(specs[s].fourcc)->packing.kind &&
+			    (s + t) % 7)
+				continue;
 			if (!form.width)
 				drawn.width = 1 + random_below(&seed, 130);
 			if (!form.height)
@@ -172,7 +176,7 @@ static void check_memory(const struct spec *source, uint32_t target, struct mean
 	frame_create(&from, source->fourcc, &form);
 	frame_create(&to, target, &form);
 	heap_taken();
-	converter = converter_create(&from.layout, &to.layout);
+	converter = converter_create(&from.layout, &to.layout, NULL);
 	at_first = heap_taken();
 	converter_run(converter, &from.image, &to.image);
 	for_a_frame = heap_taken();

@@ -1,48 +1,12 @@
-#include "pixels/jpeg.h"
+#include "pixels/decoder.h"
 
-#include "config.h"
+#include "pixels/libjpeg.h"
 
-/* jconfig.h belongs to one architecture, so a cross compiler may find jpeglib.h without it. */
-#if defined(HAVE_JPEGLIB_H) && __has_include(<jconfig.h>)
+#ifdef HAVE_LIBJPEG
 
-#include <setjmp.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#undef MAX_COMPONENTS /* libjpeg has one of its own */
-#include <jpeglib.h>
-
-#include <jerror.h>
-
-#include "pixels/loader.h"
-
-/* The layout of libjpeg's structures goes with the version in its name. */
-#if JPEG_LIB_VERSION >= 90
-#define LIBJPEG "libjpeg.so.9"
-#elif JPEG_LIB_VERSION >= 80
-#define LIBJPEG "libjpeg.so.8"
-#elif JPEG_LIB_VERSION >= 70
-#define LIBJPEG "libjpeg.so.7"
-#else
-#define LIBJPEG "libjpeg.so.62"
-#endif
-
-#define LIBJPEG_FUNCTIONS(X)                                                                       \
-	X(std_error)                                                                               \
-	X(CreateCompress)                                                                          \
-	X(set_defaults)                                                                            \
-	X(CreateDecompress)                                                                        \
-	X(mem_src)                                                                                 \
-	X(read_header)                                                                             \
-	X(start_decompress)                                                                        \
-	X(read_raw_data)                                                                           \
-	X(abort)                                                                                   \
-	X(destroy)
-
-#define MAX_STRIP_ROWS (2 * DCTSIZE)
-#define ARENA_BYTES 65536
-#define ARENA_ALIGNMENT 64
 #define STANDARD_TABLES 2 /* for luma and for chroma */
 
 /* Many webcams leave a few bytes between the data and a marker. More are a sign of lost step. */
@@ -58,9 +22,6 @@ struct huffman_tables {
 
 struct decoder {
 	struct jpeg_decompress_struct jpeg;
-	struct jpeg_error_mgr errors;
-	struct jpeg_memory_mgr heap; /* libjpeg's own allocators */
-	jmp_buf on_error;
 	struct huffman_tables standard;
 	struct huffman_tables current;
 	const uint8_t *frame;
@@ -69,25 +30,9 @@ struct decoder {
 	int width;
 	int height;
 	enum shape shape;
-	size_t arena_used;
-	_Alignas(ARENA_ALIGNMENT) uint8_t arena[ARENA_BYTES];
+	struct codec codec;
 	uint8_t strip[];
 };
-
-static struct libjpeg {
-#define MEMBER(name) __typeof__(jpeg_##name) *name; /* NOLINT(bugprone-macro-parentheses) */
-	LIBJPEG_FUNCTIONS(MEMBER)
-} libjpeg;
-
-#define SYMBOL(name) { "jpeg_" #name, offsetof(struct libjpeg, name), true },
-static const struct import imports[] = { LIBJPEG_FUNCTIONS(SYMBOL) };
-
-static _Noreturn void error_exit(j_common_ptr common)
-{
-	struct decoder *decoder = common->client_data;
-
-	longjmp(decoder->on_error, 1);
-}
 
 /* The start of the run of equal bytes that ends at `end`. */
 static const uint8_t *padding_before(const struct decoder *decoder, const uint8_t *end)
@@ -108,7 +53,7 @@ static bool may_skip(const struct decoder *decoder, const uint8_t *end, ptrdiff_
 /* libjpeg only warns of corrupt or missing data, and makes up the rest of the picture. */
 static void emit_message(j_common_ptr common, int trace_level)
 {
-	struct decoder *decoder = common->client_data;
+	struct decoder *decoder = CONTAINER_OF(common->client_data, struct decoder, codec);
 	const struct jpeg_decompress_struct *jpeg = &decoder->jpeg;
 	const int code = common->err->msg_code;
 	bool harmless = trace_level >= 0 || code == JWRN_JFIF_MAJOR || code == JWRN_NOT_SEQUENTIAL;
@@ -122,28 +67,13 @@ static void emit_message(j_common_ptr common, int trace_level)
 							  common->err->msg_parm.i[0]);
 	}
 	if (!harmless)
-		error_exit(common);
-}
-
-/*
- * libjpeg allocates its working memory anew for each picture. The arena holds it all, but for the
- * coefficients of a picture in several scans, which no camera is known to send.
- */
-static void *allocate(j_common_ptr common, int pool, size_t size)
-{
-	struct decoder *decoder = common->client_data;
-	uint8_t *memory = decoder->arena + decoder->arena_used;
-
-	if (pool != JPOOL_IMAGE || size > ARENA_BYTES - decoder->arena_used)
-		return decoder->heap.alloc_large(common, pool, size);
-	decoder->arena_used += (size + ARENA_ALIGNMENT - 1) & ~(size_t)(ARENA_ALIGNMENT - 1);
-	return memory;
+		common->err->error_exit(common);
 }
 
 /* MJPEG frames may leave the standard tables out. An encoder starts with them. */
 static bool get_standard_tables(struct decoder *decoder, struct jpeg_compress_struct *encoder)
 {
-	if (setjmp(decoder->on_error))
+	if (setjmp(decoder->codec.on_error))
 		return false;
 	libjpeg.CreateCompress(encoder, JPEG_LIB_VERSION, sizeof(*encoder));
 	encoder->in_color_space = JCS_YCbCr;
@@ -160,16 +90,14 @@ static bool create_decompressor(struct decoder *decoder)
 {
 	struct jpeg_decompress_struct *jpeg = &decoder->jpeg;
 
-	if (setjmp(decoder->on_error))
+	if (setjmp(decoder->codec.on_error))
 		return false;
 	libjpeg.CreateDecompress(jpeg, JPEG_LIB_VERSION, sizeof(*jpeg));
 	for (int i = 0; i < STANDARD_TABLES; i++) {
 		jpeg->dc_huff_tbl_ptrs[i] = &decoder->current.dc[i];
 		jpeg->ac_huff_tbl_ptrs[i] = &decoder->current.ac[i];
 	}
-	decoder->heap = *jpeg->mem;
-	jpeg->mem->alloc_small = allocate;
-	jpeg->mem->alloc_large = allocate;
+	codec_use_arena((j_common_ptr)jpeg);
 	return true;
 }
 
@@ -181,20 +109,19 @@ static void decoder_destroy(struct decoder *decoder)
 
 static struct decoder *decoder_create(int width, int height)
 {
-	const size_t size = sizeof(struct decoder) + MAX_STRIP_ROWS * surface_scratch_row(width);
+	const size_t size = sizeof(struct decoder) + STRIP_ROWS * surface_scratch_row(width);
 	struct decoder *decoder = aligned_alloc(_Alignof(struct decoder), size);
-	struct jpeg_compress_struct encoder = { .client_data = decoder };
+	struct jpeg_compress_struct encoder = { 0 };
 	bool ready;
 
 	if (!decoder)
 		return NULL;
-	memset(decoder, 0, offsetof(struct decoder, arena));
+	memset(decoder, 0, offsetof(struct decoder, codec.arena));
 	decoder->width = width;
 	decoder->height = height;
-	decoder->jpeg.client_data = decoder;
-	decoder->jpeg.err = encoder.err = libjpeg.std_error(&decoder->errors);
-	decoder->errors.error_exit = error_exit;
-	decoder->errors.emit_message = emit_message;
+	codec_catch_errors(&decoder->codec, (j_common_ptr)&encoder);
+	codec_catch_errors(&decoder->codec, (j_common_ptr)&decoder->jpeg);
+	decoder->codec.errors.emit_message = emit_message;
 
 	ready = get_standard_tables(decoder, &encoder) && create_decompressor(decoder);
 	libjpeg.destroy((j_common_ptr)&encoder);
@@ -211,7 +138,7 @@ static bool is_sampled_as(const struct jpeg_decompress_struct *jpeg, enum shape 
 
 	if (jpeg->jpeg_color_space != (shape == GREY ? JCS_GRAYSCALE : JCS_YCbCr) ||
 	    jpeg->num_components != geometry->components ||
-	    luma->v_samp_factor * DCTSIZE > MAX_STRIP_ROWS)
+	    luma->v_samp_factor * DCTSIZE > STRIP_ROWS)
 		return false;
 	for (const jpeg_component_info *chroma = luma + 1; chroma < luma + geometry->components;
 	     chroma++)
@@ -240,10 +167,9 @@ static bool decoder_start(struct decoder *decoder, const uint8_t *frame, size_t 
 {
 	struct jpeg_decompress_struct *jpeg = &decoder->jpeg;
 
-	if (setjmp(decoder->on_error))
+	if (setjmp(decoder->codec.on_error))
 		return false;
-	libjpeg.abort((j_common_ptr)jpeg);
-	decoder->arena_used = 0;
+	codec_reset((j_common_ptr)jpeg);
 	/* libjpeg would keep the last frame's, even damaged ones. */
 	decoder->current = decoder->standard;
 	decoder->frame = frame;
@@ -260,10 +186,10 @@ static bool decoder_start(struct decoder *decoder, const uint8_t *frame, size_t 
 /* libjpeg writes whole blocks, which the aligned rows of a scratch surface have room for. */
 static bool read_blocks(struct decoder *decoder, const struct surface *blocks)
 {
-	JSAMPROW rows[3][MAX_STRIP_ROWS];
+	JSAMPROW rows[3][STRIP_ROWS];
 	JSAMPARRAY components[] = { rows[0], rows[1], rows[2] };
 
-	if (setjmp(decoder->on_error))
+	if (setjmp(decoder->codec.on_error))
 		return false;
 	for (int i = 0; i < shapes[blocks->shape].components; i++)
 		for (int y = 0; y < blocks->component[i].rows; y++)
@@ -326,11 +252,8 @@ const struct decoder_ops *decoder_load(void)
 {
 	static const struct decoder_ops ops = { decoder_create, decoder_destroy, decoder_start,
 						decoder_read, decoder_finish };
-	static const char *const names[] = { LIBJPEG, NULL };
-	static struct shared_library library = { names, imports, COUNT_OF(imports),
-						 .pointers = &libjpeg };
 
-	return library_load(&library) ? &ops : NULL;
+	return libjpeg_load() ? &ops : NULL;
 }
 
 #else

@@ -3,8 +3,8 @@
  * libyuv's own entry points will not do: they pass corrupt frames as good, may abort on a short
  * one, and allocate for each.
  */
-#ifndef SHIM_PIXELS_JPEG_H
-#define SHIM_PIXELS_JPEG_H
+#ifndef SHIM_PIXELS_DECODER_H
+#define SHIM_PIXELS_DECODER_H
 
 #include "pixels/surface.h"
 

@@ -1,6 +1,7 @@
 """Measures the shim beside libv4l and beside no shim. Run at the top of the build directory."""
 
 import argparse
+import ctypes.util
 import glob
 import json
 import os
@@ -20,6 +21,9 @@ SHIM = "./libv4l2-shim.so"
 SIM = "./libv4l2-sim.so"
 FORWARDER = "./tests/bench/forwarder.so"
 LIBV4L = next(iter(glob.glob(f"/usr/lib*/{platform.machine()}-*/libv4l/v4l2convert.so")), "")
+SWSCALE = ctypes.util.find_library("swscale")
+HD = "1920x1080"
+BT709, RAW = "colorspace=3", "colorspace=11"
 FULL_HD = "size=1920x1080:dma"
 EIGHT_K = "7680x4318"  # at 4320 rows the luma ends on a page boundary, and nothing is copied
 MIB = 1 << 20
@@ -249,6 +253,91 @@ def conversion(bench: Bench) -> None:
         )
 
 
+def picture(source: str, target: str, *options: str) -> Run:
+    return Run(" ".join(("picture", f"from={source}", f"to={target}", *options)))
+
+
+SCALINGS = [
+    (f"NV12/{HD}", "YU12/1280x720"),
+    (f"NV12/{HD}", "BGR3/1280x720"),
+    (f"YUYV/{HD}", "YU12/1280x720"),
+    (f"NV12/{HD}", "BGR3/960x540"),
+    (f"YUYV/{HD}", "YU12/640x360"),
+    ("NV12/1280x720", f"BGR3/{HD}"),
+]
+
+
+def scaling(bench: Bench) -> None:
+    table(
+        "Conversion with scaling",
+        *("From", "To", "libyuv", "Shim", "At most 1.15x libyuv"),
+        *("swscale, bilinear", "swscale, fast_bilinear", "Shim, under 1x the faster"),
+    )
+    for pair in SCALINGS:
+        swscale = {
+            name: picture(*pair, f"side=swscale library={SWSCALE} flags={flags} frames=12")
+            for name, flags in (("bilinear", 2), ("fast", 1))
+            if SWSCALE
+        }
+        got = bench.alternate(libyuv=picture(*pair, "side=libyuv"), shim=picture(*pair), **swscale)
+        against = [paired(got["shim"], got[name]) for name in swscale]
+        row(
+            *(*pair, micros(got["libyuv"]), micros(got["shim"])),
+            bench.at_most(paired(got["shim"], got["libyuv"]), 1.15),
+            *([micros(got[name]) for name in swscale] or ["not installed"] * 2),
+            bench.at_most(max(against), 1) if against else "not measured",
+        )
+
+
+def steps(bench: Bench) -> None:
+    table("Other steps at 1080p, which have no target", "Work", "libyuv", "Shim", "Ratio")
+    for work, *arguments in (
+        ("YUYV to YU12, rotated by 180 degrees", f"YUYV/{HD}", f"YU12/{HD}", "rotation=180"),
+        ("YUYV to YU12, rotated by 90 degrees", f"YUYV/{HD}", "YU12/1080x1920", "rotation=90"),
+        ("NV12 in BT.709 to BGR3", f"NV12/{HD}", f"BGR3/{HD}", BT709),
+    ):
+        got = bench.alternate(libyuv=picture(*arguments, "side=libyuv"), shim=picture(*arguments))
+        ratio = paired(got["shim"], got["libyuv"])
+        row(work, micros(got["libyuv"]), micros(got["shim"]), f"{ratio:.3f}x")
+
+
+def bayer(bench: Bench) -> None:
+    def speed(got: Samples, side: str) -> str:
+        if not got["libv4l"]:
+            return "not measured"
+        ratio = paired(got["libv4l"], got[side])
+        return bench.judge(f"{ratio:.1f}x", ratio >= 4)
+
+    table(
+        "10-bit Bayer to BGR3 at 1080p",
+        *("Format", "libv4l", "Shim", "At least 4x as fast"),
+        *("With black level, white balance and gamma", "At least 4x as fast"),
+    )
+    for fourcc, name in ("BG10", "16-bit words"), ("pBAA", "MIPI-packed"):
+        pair = f"{fourcc}/{HD}", f"BGR3/{HD}"
+        got = bench.alternate(
+            libv4l=picture(*pair, "side=libv4l frames=12"),
+            shim=picture(*pair),
+            raw=picture(*pair, RAW),
+        )
+        row(
+            *(name, if_it_works(got["libv4l"], micros)),
+            *(micros(got["shim"]), speed(got, "shim"), micros(got["raw"]), speed(got, "raw")),
+        )
+
+
+def mjpeg(bench: Bench) -> None:
+    table("Making MJPEG at 1080p", "From", "libjpeg alone", "Shim", "At most 1.10x")
+    alone = picture(f"YU12/{HD}", f"MJPG/{HD}", "side=libjpeg frames=20")
+    for fourcc, name, colours in ("YU12", "BT.601", ""), ("NV12", "BT.709", BT709):
+        shim = picture(f"{fourcc}/{HD}", f"MJPG/{HD}", colours, "frames=20")
+        got = bench.alternate(alone=alone, shim=shim)
+        row(
+            *(f"{fourcc} in {name}", micros(got["alone"]), micros(got["shim"])),
+            bench.at_most(paired(got["shim"], got["alone"]), 1.10),
+        )
+
+
 def latency(bench: Bench) -> None:
     def show(samples: list[Figures]) -> str:
         return f"{micros(samples, 'median')}, {micros(samples, 'p99')}"
@@ -313,7 +402,10 @@ def scale(bench: Bench) -> None:
     compare("poll, 1,000 and 10,000 descriptors", *map(against_plain_poll, (1000, 10000)))
 
 
-TABLES = {t.__name__: t for t in (calls, start, frames, planes, conversion, latency, memory, scale)}
+PICTURE_TABLES = (conversion, scaling, steps, bayer, mjpeg)
+TABLES = {
+    t.__name__: t for t in (calls, start, frames, planes, *PICTURE_TABLES, latency, memory, scale)
+}
 
 
 def describe_machine() -> str:

@@ -54,10 +54,9 @@ int main(int argc, char **argv)
 		const char *name;
 		void (*run)(void);
 	} measurements[] = {
-		{ "calls", measure_calls },
-		{ "start", measure_start },
-		{ "frames", measure_frames },
-		{ "poll", measure_poll },
+		{ "calls", measure_calls },	{ "start", measure_start },
+		{ "frames", measure_frames },	{ "poll", measure_poll },
+		{ "picture", measure_picture },
 	};
 
 	options = argv;
@@ -66,6 +65,6 @@ int main(int argc, char **argv)
 			measurements[i].run();
 			return 0;
 		}
-	fprintf(stderr, "usage: worker calls|start|frames|poll [NAME=VALUE...]\n");
+	fprintf(stderr, "usage: worker calls|start|frames|poll|picture [NAME=VALUE...]\n");
 	return 2;
 }

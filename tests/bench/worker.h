@@ -21,6 +21,7 @@ void measure_calls(void);
 void measure_start(void);
 void measure_frames(void);
 void measure_poll(void);
+void measure_picture(void);
 
 /* What a program does with each frame. `output` has room for three bytes a pixel. */
 struct work {

@@ -2,6 +2,7 @@
 #ifndef SIM_CAMERA_H
 #define SIM_CAMERA_H
 
+#include "../board/board.h"
 #include "driver.h"
 #include "layout.h"
 
@@ -120,6 +121,7 @@ struct handle {
 	bool requested_buffers;
 	uint32_t event_sequence;
 	struct subscription subscriptions[CONTROLS];
+	struct pad_state tried[MAX_PADS]; /* a sub-device's TRY formats */
 };
 
 static inline bool has(const struct camera *camera, uint32_t traits)

@@ -9,7 +9,7 @@ union argument {
 	uint64_t alignment;
 };
 
-static const struct operation *find_operation(const struct camera *camera, uint32_t request)
+static const struct operation *find_ordinary(const struct camera *camera, uint32_t request)
 {
 	static const struct operation *const tables[] = { buffer_operations, format_operations,
 							  control_operations };
@@ -20,6 +20,13 @@ static const struct operation *find_operation(const struct camera *camera, uint3
 			    (!entry->needs || has(camera, entry->needs)))
 				return entry;
 	return NULL;
+}
+
+static const struct operation *find_operation(const struct camera *camera, uint32_t request)
+{
+	const struct operation *ordinary = find_ordinary(camera, request);
+
+	return camera->spec.part ? board_operation(camera, request, ordinary) : ordinary;
 }
 
 static bool takes_planes(uint32_t request, const union argument *arg)

@@ -80,7 +80,8 @@ uint32_t picture_draw(const struct layout *layout, uint32_t traits, uint32_t pla
 	if (layout->format->coding == CODING_JPEG)
 		return picture_encode_jpeg(layout, !(traits & LACKS_HUFFMAN), data);
 	memset(data, PADDING_BYTE, layout->payload[plane]);
-	for (uint32_t i = 0; i < layout->colour_planes; i++)
+	for (uint32_t i = 0; i < layout->colour_planes && layout->format->coding != CODING_BAYER;
+	     i++)
 		if (layout->colour[i].memory_plane == plane)
 			draw_plane(layout, traits, i, data + layout->colour[i].start);
 	return layout->payload[plane];

@@ -19,7 +19,10 @@ int sensor_start(struct camera *camera)
 {
 	struct sensor *sensor = &camera->sensor;
 	const struct layout *layout = &camera->layout;
+	const int error = camera->spec.part ? board_start(camera) : 0;
 
+	if (error)
+		return error;
 	sensor->next_time = sys_now() + (camera->spec.fps ? frame_interval(camera) : 0);
 	sensor->sequence = camera->controls[CONTROL_WRAP_SEQUENCE] ? -FRAMES_BEFORE_WRAP : 0;
 	sensor->stream_position = 0;
@@ -74,6 +77,8 @@ static void fill_plane(struct camera *camera, struct buffer *buffer, uint32_t in
 	}
 	if (layout->format->coding == CODING_STREAM)
 		size = fill_from_stream(camera, data);
+	else if (layout->format->coding == CODING_BAYER && camera->spec.part)
+		board_expose(layout, data);
 	else if (!plane->drawn || varying || !(has(camera, HAS_DMA) || camera->transfer.active))
 		memcpy(data, camera->sensor.picture[index], size);
 	if (has(camera, HAS_STAMP) && layout->format->coding < CODING_JPEG)
@@ -146,7 +151,9 @@ void sensor_catch_up(struct camera *camera)
 {
 	if (!camera->queue.started)
 		return;
-	if (camera->spec.fps)
+	if (camera->spec.part && !board_delivers(camera))
+		camera->sensor.next_time = sys_now() + frame_interval(camera);
+	else if (camera->spec.fps)
 		serve_until(camera, sys_now());
 	else
 		serve_at_once(camera);

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "layout.h"
+#include "../board/board.h"
 
 static const char all[] = "native,read,read-chunked,userptr,mplane,mplane-userptr,nv12m,"
 			  "nv16m-padded,hdmi-in,mmap,native-out,write-out,userptr-out,mplane-out";
@@ -136,6 +136,11 @@ static const struct {
 	{ "faults=", offsetof(struct spec, faults), 0, 1 },
 	{ "max-side=", offsetof(struct spec, max_side), 1, MAX_SIDE },
 	{ "slow-controls=", offsetof(struct spec, control_delay), 0, 60000 },
+	{ "deny=", offsetof(struct spec, denied_device), 0, MAX_DEVICES },
+	{ "light=", offsetof(struct spec, light), 0, 1000000 },
+	{ "rotation=", offsetof(struct spec, rotation), 0, 359 },
+	{ "signal=", offsetof(struct spec, signal), 0, 2 },
+	{ "edid=", offsetof(struct spec, edid_blocks), 0, 2 },
 	{ "seed=", offsetof(struct spec, seed), 0, UINT32_MAX },
 };
 
@@ -146,6 +151,8 @@ static const struct {
 } texts[] = {
 	{ "driver=", offsetof(struct spec, driver), sizeof(((struct spec *)NULL)->driver) },
 	{ "card=", offsetof(struct spec, card), sizeof(((struct spec *)NULL)->card) },
+	{ "board=", offsetof(struct spec, board), sizeof(((struct spec *)NULL)->board) },
+	{ "sensor=", offsetof(struct spec, sensor), sizeof(((struct spec *)NULL)->sensor) },
 	{ "sink=", offsetof(struct spec, sink), MAX_PATH },
 	{ "log=", offsetof(struct spec, log), MAX_PATH },
 };
@@ -160,6 +167,9 @@ static const struct spec defaults = {
 	.max_buffers = 32,
 	.lie_every = 1,
 	.faults = 1,
+	.denied_device = MAX_DEVICES,
+	.light = 1000,
+	.signal = 1,
 	.driver = "v4l2-sim",
 	.card = "Simulated camera",
 };
@@ -364,6 +374,12 @@ int spec_parse(const char *text, struct spec specs[MAX_DEVICES])
 		    !parse_words(&specs[count], common, strlen(common)) ||
 		    !complete(&specs[count], text, length))
 			return -EINVAL;
+		if (specs[count].board[0]) {
+			count = text[length] ? -EINVAL : board_expand(specs, count);
+			if (count < 0)
+				complain("no such board or sensor, or not the last", text, length);
+			break;
+		}
 		text += length + (text[length] == ',');
 	}
 	return count;

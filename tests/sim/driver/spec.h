@@ -100,6 +100,14 @@ struct spec {
 	uint32_t mode_count;
 	struct mode modes[MAX_MODES];
 	char driver[16];
+	uint32_t part; /* of the board, from 1; 0 for a device that is on none */
+	uint32_t denied_device;
+	uint32_t light;
+	uint32_t rotation;
+	uint32_t signal;
+	uint32_t edid_blocks;
+	char board[16];
+	char sensor[16];
 	char card[32];
 	char sink[MAX_PATH];
 	char log[MAX_PATH];

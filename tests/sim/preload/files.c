@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "../board/board.h"
 #include "sim.h"
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -76,6 +77,16 @@ static unsigned count_devices(void)
 bool device_exists(unsigned number)
 {
 	return number < count_devices();
+}
+
+const char *device_kind(unsigned number)
+{
+	return board_node_kind(&specs[number]);
+}
+
+int media_device(void)
+{
+	return count_devices() && specs[count_devices() - 1].part ? (int)count_devices() - 1 : -1;
 }
 
 bool heap_exists(void)

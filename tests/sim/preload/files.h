@@ -38,6 +38,8 @@ void files_unlock(void);
 bool files_lock_if_open(void);
 
 bool device_exists(unsigned number);
+const char *device_kind(unsigned number); /* such as "video", as in its name */
+int media_device(void);			  /* the number of a board's, or -1 */
 bool is_device(struct identity identity);
 bool heap_exists(void);
 

@@ -21,6 +21,7 @@ static const struct {
 	enum node_kind kind;
 } numbered[] = {
 	{ "/dev/video", "", NODE_DEVICE },
+	{ "/dev/v4l-subdev", "", NODE_DEVICE },
 	{ "/dev/char/81:", "", NODE_DEVICE },
 	{ "/memfd:" DEVICE_FILE_NAME, " (deleted)", NODE_DEVICE },
 	{ "/sys/dev/char/81:", "/uevent", NODE_UEVENT },
@@ -41,6 +42,8 @@ static struct node match(const char *path)
 		    device_exists(number))
 			return (struct node){ numbered[i].kind, number };
 	}
+	if (strcmp(path, "/dev/media0") == 0 && media_device() >= 0)
+		return (struct node){ NODE_DEVICE, (unsigned)media_device() };
 	if (strcmp(path, "/dev/dma_heap/system") == 0 && heap_exists())
 		return (struct node){ .kind = NODE_HEAP };
 	return (struct node){ .kind = NODE_NONE };
@@ -134,7 +137,7 @@ int node_open(struct node node, int flags)
 		return files_open(node.number, flags);
 	if (node.kind == NODE_HEAP)
 		return open_with_text(MARK_HEAP, "", flags);
-	snprintf(text, sizeof(text), "MAJOR=%d\nMINOR=%u\nDEVNAME=video%u\n", VIDEO_MAJOR,
-		 node.number, node.number);
+	snprintf(text, sizeof(text), "MAJOR=%d\nMINOR=%u\nDEVNAME=%s%u\n", VIDEO_MAJOR, node.number,
+		 device_kind(node.number), node.number);
 	return open_with_text((enum mark)S_IRUSR, text, flags);
 }

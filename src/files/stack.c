@@ -19,7 +19,7 @@ static int push_translation(struct device *device, struct plan *plan)
 	}
 	/* A node that refuses QUERYCAP, as sub-devices do, offers nothing and so needs nothing. */
 	if (!chosen->trace_only)
-		plan_probe(device->top, offer);
+		plan_probe(device, chosen, offer);
 	plan_choose(plan, offer, chosen);
 	free(offer);
 	return plan_build(plan, device);

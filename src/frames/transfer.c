@@ -121,8 +121,19 @@ void transfer_span(const struct transfer *transfer, const struct image *real,
 bool transfer_convert(const struct transfer *transfer, const struct image *real,
 		      const struct image *shown)
 {
+	struct raw_settings *raw = converter_raw_settings(transfer->converter);
+	struct metering *metering = &transfer->device->metering;
+
 	transfer->device->bytes_copied += layout_payload(&transfer->layouts.shown, 0);
-	return converter_run(transfer->converter, real, shown);
+	if (raw)
+		raw->auto_white_balance = !metering->hold_white_balance;
+
+	const size_t written = converter_run(transfer->converter, real, shown);
+
+	metering->measured = raw && written;
+	if (metering->measured)
+		metering->level = converter_raw_statistics(transfer->converter)->green / 65536.0;
+	return written;
 }
 
 void transfer_slide(const struct transfer *transfer, uint8_t *plane, size_t offset, size_t size)

@@ -2,6 +2,7 @@
 #include "plan/plan.h"
 
 #include "layers/defaults/defaults.h"
+#include "layers/exposure/exposure.h"
 #include "layers/fences/fences.h"
 #include "layers/formats/formats.h"
 #include "layers/guard/guard.h"
@@ -9,6 +10,8 @@
 #include "layers/planes/planes.h"
 #include "layers/read_over_streaming/read_over_streaming.h"
 #include "layers/streaming_over_read/streaming_over_read.h"
+#include "layers/timings/timings.h"
+#include "layers/watchdog/watchdog.h"
 #include "pixels/pixels.h"
 
 static bool has_video(const struct offer *offer)
@@ -76,6 +79,22 @@ static void choose_formats(struct plan *plan, const struct settings *chosen)
 		reason[STEP_FORMATS] = "the driver lacks common pixel formats";
 }
 
+static void choose_for_board(struct plan *plan, const struct settings *chosen)
+{
+	const struct offer *offer = &plan->offer;
+	const char **reason = plan->reason;
+
+	plan->hands_off = chosen->no_setup;
+	if (offer->has_pipeline)
+		reason[STEP_PIPELINE] = "the node is the end of a media-controller graph";
+	if (offer->has_timings && !chosen->no_setup)
+		reason[STEP_TIMINGS] = "in case the signal's timings are not those set";
+	if (offer->has_timings && (offer->queue[CAPTURE].methods & STREAMING_METHODS))
+		reason[STEP_WATCHDOG] = "in case the signal goes";
+	if (offer->has_linear_bayer && plan->conversion)
+		reason[STEP_EXPOSURE] = "the sensor is raw";
+}
+
 void plan_choose(struct plan *plan, const struct offer *offer, const struct settings *chosen)
 {
 	const unsigned methods = common_methods(offer);
@@ -85,6 +104,7 @@ void plan_choose(struct plan *plan, const struct offer *offer, const struct sett
 	if (!methods || chosen->trace_only)
 		return;
 	choose_formats(plan, chosen);
+	choose_for_board(plan, chosen);
 	if (!(methods & STREAMING_METHODS))
 		reason[STEP_STREAMING_OVER_READ] = "the driver has only read() or write()";
 	reason[STEP_MEMORY] = memory_reason(methods);
@@ -176,6 +196,8 @@ static int push_convert(const struct plan *plan, struct device *device)
 		/* uvcvideo asks the camera, and the others would set the format. */
 		.may_try = !plan->offer.is_uvc &&
 			   !(plan->offer.gaps & (GAP_TRY_FORMAT | GAP_SELECTED_INPUT)),
+		.keeps_source = plan->offer.has_pipeline,
+		.linear_bayer = plan->reason[STEP_EXPOSURE],
 		.filters_by_bus = plan->offer.caps & V4L2_CAP_IO_MC,
 		.type = { plan_inner_type(plan, CAPTURE), plan_inner_type(plan, OUTPUT) },
 	};
@@ -193,6 +215,21 @@ static int push_defaults(const struct plan *plan, struct device *device)
 	return defaults_push(device, &plan->offer);
 }
 
+static int push_timings(const struct plan *plan, struct device *device)
+{
+	return timings_push(device, plan->offer.caps);
+}
+
+static int push_exposure(const struct plan *plan, struct device *device)
+{
+	return exposure_push(device, plan->hands_off);
+}
+
+static int push_watchdog(const struct plan *plan, struct device *device)
+{
+	return watchdog_push(device, plan->offer.queue[CAPTURE].type);
+}
+
 static const struct {
 	const char *name;
 	int (*push)(const struct plan *plan, struct device *device);
@@ -200,12 +237,16 @@ static const struct {
 	[STEP_FENCES] = { "fences", push_fences },
 	[STEP_SINGLE_PLANAR] = { "planes", push_planes },
 	[STEP_ALSO_MULTI_PLANAR] = { "planes", push_planes },
+	[STEP_TIMINGS] = { "timings", push_timings },
 	[STEP_MEMORY] = { "memory", push_memory },
 	[STEP_READ_OVER_STREAMING] = { "readwrite", push_readwrite },
 	[STEP_FORMATS] = { "convert", push_convert },
 	[STEP_MULTI_PLANAR] = { "planes", push_planes },
 	[STEP_STREAMING_OVER_READ] = { "stream", push_stream },
 	[STEP_DEFAULTS] = { "defaults", push_defaults },
+	[STEP_EXPOSURE] = { "exposure", push_exposure },
+	[STEP_WATCHDOG] = { "watchdog", push_watchdog },
+	[STEP_PIPELINE] = { "pipeline", NULL }, /* plan_probe() has pushed it */
 };
 
 const char *plan_step_name(enum plan_step step)
@@ -216,7 +257,7 @@ const char *plan_step_name(enum plan_step step)
 int plan_build(const struct plan *plan, struct device *device)
 {
 	for (enum plan_step step = PLAN_STEPS; step-- > 0;)
-		if (plan->reason[step] && steps[step].push(plan, device))
+		if (plan->reason[step] && steps[step].push && steps[step].push(plan, device))
 			return -ENOMEM;
 	return plan_is_empty(plan) ? 0 : guard_push(device);
 }

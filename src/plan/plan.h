@@ -11,27 +11,33 @@ enum plan_step {
 	STEP_FENCES,
 	STEP_SINGLE_PLANAR,
 	STEP_ALSO_MULTI_PLANAR,
+	STEP_TIMINGS,
 	STEP_MEMORY,
 	STEP_READ_OVER_STREAMING,
 	STEP_FORMATS,
 	STEP_MULTI_PLANAR,
 	STEP_STREAMING_OVER_READ,
 	STEP_DEFAULTS,
+	STEP_EXPOSURE,
+	STEP_WATCHDOG,
+	STEP_PIPELINE,
 	PLAN_STEPS,
 };
 
 struct plan {
 	struct offer offer;
 	bool both_apis;			/* the program chooses, for each open file */
+	bool hands_off;			/* --no-setup */
 	bool conversion;		/* converted formats are offered, if libyuv loads */
 	const char *reason[PLAN_STEPS]; /* why each step is taken; NULL if it is not */
 };
 
 /*
  * Asks questions only, so it disturbs no stream. Returns 0, or QUERYCAP's negative errno.
- * `driver` is the top of a stack that translates nothing.
+ * The device's stack translates nothing yet. It gains the pipeline layer here if it needs one,
+ * since to the other layers a pipeline is part of the driver.
  */
-int plan_probe(struct layer *driver, struct offer *offer);
+int plan_probe(struct device *device, const struct settings *chosen, struct offer *offer);
 
 void plan_choose(struct plan *plan, const struct offer *offer, const struct settings *chosen);
 bool plan_is_empty(const struct plan *plan);

@@ -3,6 +3,9 @@
 
 #include <string.h>
 
+#include "layers/pipeline/pipeline.h"
+#include "v4l2/formats.h"
+
 /* Where a node has several in one direction, the first counts. */
 static const struct {
 	uint32_t caps;
@@ -155,14 +158,46 @@ static uint32_t node_caps(const struct v4l2_capability *capability)
 		       : capability->capabilities;
 }
 
-int plan_probe(struct layer *driver, struct offer *offer)
+/* ENODATA means that another input has them. */
+static bool has_timings(struct layer *driver, const struct offer *offer)
+{
+	struct v4l2_dv_timings timings = { 0 };
+
+	if (!type_is_video(offer->queue[CAPTURE].type) || offer->memory_to_memory)
+		return false;
+
+	const int result = layer_ioctl(driver, VIDIOC_G_DV_TIMINGS, &timings);
+
+	return result >= 0 || result == -ENODATA;
+}
+
+/* uvcvideo would ask the camera, and a driver with no input selected would set the format. */
+static bool has_linear_bayer(struct layer *driver, const struct offer *offer)
+{
+	const struct queue_offer *queue = &offer->queue[CAPTURE];
+	struct v4l2_format format = { .type = queue->type };
+	uint32_t index = 0;
+
+	while (index < queue->format_count && !format_is_bayer(queue->formats[index]))
+		index++;
+	if (index == queue->format_count || offer->is_uvc || offer->memory_to_memory ||
+	    (offer->gaps & GAP_SELECTED_INPUT) || layer_ioctl(driver, VIDIOC_G_FMT, &format) < 0)
+		return false;
+	if (!format_is_bayer(format.fmt.pix.pixelformat)) {
+		format.fmt.pix.pixelformat = queue->formats[index];
+		layer_ioctl(driver, VIDIOC_TRY_FMT, &format);
+	}
+	return pix_as_multi(&format).colorspace == V4L2_COLORSPACE_RAW;
+}
+
+int plan_probe(struct device *device, const struct settings *chosen, struct offer *offer)
 {
 	const struct v4l2_capability *capability = &offer->capability;
 	v4l2_std_id standard = 0;
 
 	*offer = (struct offer){ .caps = 0 };
 
-	const int result = layer_ioctl(driver, VIDIOC_QUERYCAP, &offer->capability);
+	const int result = layer_ioctl(device->top, VIDIOC_QUERYCAP, &offer->capability);
 
 	if (result < 0)
 		return result;
@@ -172,9 +207,15 @@ int plan_probe(struct layer *driver, struct offer *offer)
 	offer->multi_planar =
 		(offer->caps & MULTI_PLANAR_CAPS) && !(offer->caps & SINGLE_PLANAR_CAPS);
 	offer->memory_to_memory = offer->caps & (V4L2_CAP_VIDEO_M2M | V4L2_CAP_VIDEO_M2M_MPLANE);
+	offer->has_pipeline = pipeline_push(device, offer->caps, chosen->no_setup);
+
+	struct layer *driver = device->top;
+
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
 		probe_queue(driver, offer, direction);
 	offer->has_standard = layer_ioctl(driver, VIDIOC_G_STD, &standard) >= 0 && standard;
 	offer->gaps = find_gaps(driver, offer);
+	offer->has_timings = has_timings(driver, offer);
+	offer->has_linear_bayer = has_linear_bayer(driver, offer);
 	return 0;
 }

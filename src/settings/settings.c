@@ -79,6 +79,7 @@ void settings_read(struct settings *into)
 	into->planes = choice("V4L2_SHIM_PLANES", apis, "auto, single, multi or native");
 	into->no_convert = flag("V4L2_SHIM_NO_CONVERT");
 	into->no_quirks = flag("V4L2_SHIM_NO_QUIRKS");
+	into->no_setup = flag("V4L2_SHIM_NO_SETUP");
 	into->fences = flag("V4L2_SHIM_FENCES");
 	into->trace = trace && strcmp(trace, "0") != 0;
 	into->trace_file = into->trace && !names_stderr(trace) ? trace : NULL;

@@ -20,6 +20,7 @@ struct settings {
 	enum planes_api planes;		/* V4L2_SHIM_PLANES */
 	bool no_convert;		/* V4L2_SHIM_NO_CONVERT */
 	bool no_quirks;			/* V4L2_SHIM_NO_QUIRKS */
+	bool no_setup;			/* V4L2_SHIM_NO_SETUP */
 	bool fences;			/* V4L2_SHIM_FENCES */
 	bool trace;			/* V4L2_SHIM_TRACE: 1 for stderr, or a file */
 	const char *trace_file;		/* NULL for stderr */

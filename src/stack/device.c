@@ -247,3 +247,12 @@ void device_end_sleep(struct device *device, struct sleep sleep)
 		lock_resume(&device->lock, sleep.lock);
 	}
 }
+
+int device_nap(struct device *device, struct pollfd *fds, nfds_t count, int timeout_ms)
+{
+	const struct sleep sleep = device_begin_sleep(device);
+	const int result = or_errno(next_poll(fds, count, timeout_ms));
+
+	device_end_sleep(device, sleep);
+	return result;
+}

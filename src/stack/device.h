@@ -23,6 +23,13 @@ struct sleeper {
 	atomic_uint wakings; /* a futex */
 };
 
+/* Between the demosaic of linear data, and whatever steers the sensor. */
+struct metering {
+	bool hold_white_balance;
+	bool measured; /* a frame, since this was last cleared */
+	double level;  /* its mean, from 0 to 1 */
+};
+
 struct device {
 	struct layer *top;
 	struct own_fd file; /* a duplicate, since the program may close any one of its own */
@@ -39,6 +46,7 @@ struct device {
 	bool has_had_buffers;
 	bool joins_planes;     /* it speaks the single-planar API to a multi-planar driver */
 	uint64_t bytes_copied; /* of frames, by the processor, in this library */
+	struct metering metering;
 
 	struct lock lock;
 	struct sleeper sleeper[DIRECTIONS];
@@ -99,5 +107,8 @@ struct sleep {
 /* Bracket a call that may sleep. The program's thread gives up the lock, and takes signals. */
 struct sleep device_begin_sleep(struct device *device);
 void device_end_sleep(struct device *device, struct sleep sleep);
+
+/* poll() for a layer that waits on its own account. Returns its result, or a negative errno. */
+int device_nap(struct device *device, struct pollfd *fds, nfds_t count, int timeout_ms);
 
 #endif

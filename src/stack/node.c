@@ -17,6 +17,7 @@
 struct node {
 	dev_t number;
 	struct view view[DIRECTIONS];
+	atomic_uint switches;
 	atomic_uintptr_t owner;
 	struct node *next;
 };
@@ -65,6 +66,11 @@ void node_set_view(struct node *node, enum direction direction, const struct vie
 	pthread_mutex_lock(&nodes_mutex);
 	node->view[direction] = *view;
 	pthread_mutex_unlock(&nodes_mutex);
+}
+
+atomic_uint *node_switches(struct node *node)
+{
+	return &node->switches;
 }
 
 static struct flock owner_lock(const struct device *device, int command, short type)

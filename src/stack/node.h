@@ -24,6 +24,9 @@ dev_t node_number(const struct node *node);
 struct view node_view(struct node *node, enum direction direction);
 void node_set_view(struct node *node, enum direction direction, const struct view *view);
 
+/* The state of the controls that the library adds, as bits. */
+atomic_uint *node_switches(struct node *node);
+
 /* An emulated queue has one owner, as videobuf2's has. Claiming returns 0 or -EBUSY. */
 int node_claim(struct device *device);
 void node_release(struct device *device);

@@ -1,6 +1,9 @@
 /* The tracer's two layers, and the calls that reach it from outside the stack. */
 #include "trace/trace.h"
 
+#include <stdarg.h>
+#include <stdio.h>
+
 #include <fcntl.h>
 
 #include "os/next.h"
@@ -318,6 +321,26 @@ void trace_open_failed(const struct opening *opening, int error)
 
 	if (settings()->trace)
 		show_open(&call, opening->path, opening->flags);
+}
+
+void trace_setup(const struct device *device, const char *format, ...)
+{
+	char text[256];
+	va_list arguments;
+
+	if (!settings()->trace)
+		return;
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+
+	struct record *record = record_begin(subject_of(device), "setup", monotonic_now());
+
+	if (record->json)
+		record_string(record, "text", text, SIZE_MAX);
+	else
+		line_add(&record->line, text);
+	record_send(record);
 }
 
 void trace_closed(struct device *device, int fd)

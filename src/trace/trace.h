@@ -41,6 +41,13 @@ struct opening {
 void trace_opened(struct device *device, int fd, const struct opening *opening, const char *plan);
 void trace_open_failed(const struct opening *opening, int error);
 
+/*
+ * The library has changed something on a device's behalf. The text is not escaped, so that a
+ * command can be pasted: it must hold nothing from outside.
+ */
+__attribute__((format(printf, 2, 3))) void trace_setup(const struct device *device,
+						       const char *format, ...);
+
 /* With the device unlocked. */
 void trace_closed(struct device *device, int fd);
 

@@ -145,3 +145,10 @@ bool format_is_jpeg(uint32_t fourcc)
 {
 	return fourcc == V4L2_PIX_FMT_MJPEG || fourcc == V4L2_PIX_FMT_JPEG;
 }
+
+bool format_is_bayer(uint32_t fourcc)
+{
+	const struct pixel_format *format = format_find(fourcc);
+
+	return format && format->packing.kind == PACKING_BAYER;
+}

@@ -49,5 +49,6 @@ const struct pixel_format *format_find(uint32_t fourcc);
 bool format_is_scattered(uint32_t fourcc);
 
 bool format_is_jpeg(uint32_t fourcc);
+bool format_is_bayer(uint32_t fourcc);
 
 #endif

@@ -60,6 +60,9 @@ struct offer {
 	bool multi_planar;
 	bool memory_to_memory;
 	bool is_uvc;
+	bool has_pipeline; /* its formats are those that its media-controller graph can deliver */
+	bool has_timings;  /* DV timings */
+	bool has_linear_bayer;
 	bool has_standard; /* a TV standard */
 	unsigned gaps;	   /* enum gap */
 	struct queue_offer queue[DIRECTIONS];

@@ -4,6 +4,7 @@
 
 #include <poll.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <sys/ioctl.h>
 #include <sys/time.h>
@@ -75,6 +76,12 @@ struct create_extras {
 static inline struct create_extras *create_extras(struct v4l2_create_buffers *create)
 {
 	return (struct create_extras *)((char *)(create + 1) - sizeof(struct create_extras));
+}
+
+/* ENUM_FMT's mbus_code, which older headers call reserved. */
+static inline uint32_t *bus_code_of(struct v4l2_fmtdesc *description)
+{
+	return (uint32_t *)((char *)description + offsetof(struct v4l2_fmtdesc, pixelformat)) + 1;
 }
 
 /* The buffer types that have a queue of frames. Overlay and metadata are left to the driver. */

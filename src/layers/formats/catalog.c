@@ -6,12 +6,6 @@
 #include "pixels/pixels.h"
 #include "settings/quirks.h"
 
-/* ENUM_FMT's mbus_code, which older headers call reserved. */
-static uint32_t *bus_code_of(struct v4l2_fmtdesc *description)
-{
-	return (uint32_t *)((char *)description + offsetof(struct v4l2_fmtdesc, pixelformat)) + 1;
-}
-
 static const struct catalog_entry *find_listed(const struct catalog *catalog, uint32_t shown)
 {
 	for (uint32_t i = 0; i < catalog->count; i++)
@@ -213,6 +207,16 @@ bool catalog_is_native(struct formats_layer *formats, uint32_t type, uint32_t sh
 	return entry && entry->real && !is_refused(formats, type, entry->real);
 }
 
+static bool looks_wrong(const struct formats_layer *formats, uint32_t fourcc)
+{
+	const struct quirks *quirks = formats->layer.device->quirks;
+
+	for (size_t i = 0; i < COUNT_OF(quirks->misread); i++)
+		if (quirks->misread[i] == fourcc)
+			return true;
+	return formats->options.linear_bayer && format_is_bayer(fourcc);
+}
+
 uint32_t catalog_first_native(struct formats_layer *formats, uint32_t type, uint32_t position)
 {
 	const struct quirks *quirks = formats->layer.device->quirks;
@@ -221,9 +225,7 @@ uint32_t catalog_first_native(struct formats_layer *formats, uint32_t type, uint
 		const uint32_t fourcc = quirks->formats[position];
 
 		if (catalog_is_native(formats, type, fourcc))
-			return fourcc == quirks->misread[0] || fourcc == quirks->misread[1]
-				       ? 0
-				       : fourcc;
+			return looks_wrong(formats, fourcc) ? 0 : fourcc;
 	}
 	return 0;
 }

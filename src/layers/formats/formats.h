@@ -13,6 +13,8 @@ struct formats_options {
 	bool convert;	    /* offer other pixel formats on capture */
 	bool memory_to_memory;
 	bool may_try;		   /* TRY_FMT is quick, and changes nothing */
+	bool keeps_source;	   /* another would mean setting a pipeline up anew */
+	bool linear_bayer;	   /* which is dark and green unless the library converts it */
 	bool filters_by_bus;	   /* ENUM_FMT takes an mbus_code */
 	uint32_t type[DIRECTIONS]; /* of the queues, in the API that this layer speaks */
 };

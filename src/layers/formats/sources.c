@@ -19,8 +19,17 @@ enum shortfall {
 	NO_COLOUR,
 	SIZE_DISTANCE,
 	RATE_DISTANCE,
+	NOT_CURRENT,
 	SHORTFALLS,
 };
+
+static bool is_current(struct formats_layer *formats, uint32_t type, uint32_t source)
+{
+	struct v4l2_format format = { .type = type };
+
+	return forward(&formats->layer, VIDIOC_G_FMT, &format) >= 0 &&
+	       pix_as_multi(&format).pixelformat == source;
+}
 
 /* False if the driver will not give the source, or not in a layout that can be read. */
 static bool measure(struct formats_layer *formats, const struct v4l2_format *asked, uint32_t source,
@@ -39,6 +48,8 @@ static bool measure(struct formats_layer *formats, const struct v4l2_format *ask
 	shortfall[OTHER_SIZE] = shortfall[SIZE_DISTANCE] > 0;
 	shortfall[NO_COLOUR] = is_grey(source) && !is_grey(wanted.pixelformat);
 	shortfall[RATE_DISTANCE] = rate_distance(formats->layer.below, &got, interval);
+	shortfall[NOT_CURRENT] =
+		formats->options.keeps_source && !is_current(formats, asked->type, source);
 	return true;
 }
 

@@ -149,7 +149,9 @@ bool view_apply(const struct view *view, const struct formats_layer *formats,
 {
 	struct layout real;
 	const bool sane = layout_from_format(&real, format);
-	const bool applies = view->real_fourcc == real.fourcc;
+	/* A flip of the sensor changes the order of its colours, and the conversion follows. */
+	const bool applies = view->real_fourcc == real.fourcc ||
+			     (format_is_bayer(view->real_fourcc) && format_is_bayer(real.fourcc));
 	const struct pixel_format *shown_as =
 		sane ? shown_format(&real, applies ? view->shown_fourcc : 0, formats) : NULL;
 

@@ -32,6 +32,13 @@ static int guard_buffer(struct layer *layer, uint32_t request, void *user)
 	return buffer_deliver(&buffer, request, user, user_planes) ? unwritable() : result;
 }
 
+/* The kernel does so, since error_idx tells which control was at fault. */
+static bool is_copied_on_failure(uint32_t request)
+{
+	return request == VIDIOC_G_EXT_CTRLS || request == VIDIOC_S_EXT_CTRLS ||
+	       request == VIDIOC_TRY_EXT_CTRLS;
+}
+
 static int guard_ioctl(struct layer *layer, uint32_t request, void *user)
 {
 	const size_t size = _IOC_SIZE(request);
@@ -48,7 +55,8 @@ static int guard_ioctl(struct layer *layer, uint32_t request, void *user)
 
 	const int result = forward(layer, request, &copy);
 
-	if (result >= 0 && (_IOC_DIR(request) & _IOC_READ) && user_write(user, &copy, size))
+	if ((result >= 0 || is_copied_on_failure(request)) && (_IOC_DIR(request) & _IOC_READ) &&
+	    user_write(user, &copy, size))
 		return unwritable();
 	return result;
 }

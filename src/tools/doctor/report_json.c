@@ -143,6 +143,19 @@ static void write_survey(struct json *json, const struct survey *survey)
 	end(json, '}');
 }
 
+static void write_board(struct json *json, const struct board *board)
+{
+	string(json, "media", board->media[0] ? board->media : NULL);
+	begin(json, "pipeline", '[');
+	for (size_t i = 0; i < board->entity_count; i++)
+		string(json, NULL, board->entity[i]);
+	end(json, ']');
+	begin(json, "setup", '[');
+	for (size_t i = 0; i < board->command_count; i++)
+		string(json, NULL, board->command[i]);
+	end(json, ']');
+}
+
 static void write_video(struct json *json, const struct video *video)
 {
 	begin(json, NULL, '{');
@@ -153,6 +166,7 @@ static void write_video(struct json *json, const struct video *video)
 		string(json, "card", CAPABILITY_TEXT(video, card));
 		string(json, "bus", CAPABILITY_TEXT(video, bus_info));
 		write_survey(json, &video->survey);
+		write_board(json, &video->survey.board);
 	}
 	write_findings(json, &video->findings);
 	end(json, '}');

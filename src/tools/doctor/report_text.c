@@ -1,5 +1,6 @@
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "tools/doctor/report.h"
 
@@ -115,6 +116,19 @@ static void print_plan(const struct survey *survey)
 		row(label, "a converted format: 1 conversion");
 }
 
+static void print_board(const struct board *board)
+{
+	char path[MAX_SENTENCE] = "";
+
+	for (size_t i = 0; i < board->entity_count; i++)
+		compose(path + strlen(path), sizeof(path) - strlen(path), "%s%s", i ? " -> " : "",
+			board->entity[i]);
+	if (board->entity_count)
+		row("pipeline", "%s (%s)", path, board->media);
+	for (size_t i = 0; i < board->command_count; i++)
+		row(i ? "" : "sets up", "%s", board->command[i]);
+}
+
 static void print_video(const struct video *video)
 {
 	const struct survey *survey = &video->survey;
@@ -127,6 +141,7 @@ static void print_video(const struct video *video)
 			if (survey->plan.offer.queue[i].type)
 				print_offer(&survey->plan.offer.queue[i], &survey->queue[i]);
 		print_plan(survey);
+		print_board(&survey->board);
 	}
 	print_findings(&video->findings);
 	putchar('\n');

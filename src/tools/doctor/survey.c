@@ -135,7 +135,7 @@ static int survey_locked(struct survey *survey, struct device *device,
 	int result = kernel_push(device);
 
 	if (result == 0)
-		result = plan_probe(device->top, &offer);
+		result = plan_probe(device, chosen, &offer);
 	if (result < 0)
 		return result;
 	for (size_t i = 0; i < DIRECTIONS; i++) {
@@ -155,7 +155,8 @@ static int survey_locked(struct survey *survey, struct device *device,
 	return result;
 }
 
-int survey_device(struct survey *survey, int fd, dev_t number, const struct settings *chosen)
+int survey_device(struct survey *survey, struct findings *findings, int fd, dev_t number,
+		  const struct settings *chosen)
 {
 	struct device device = { 0 };
 	struct critical_section section;
@@ -167,6 +168,9 @@ int survey_device(struct survey *survey, int fd, dev_t number, const struct sett
 	if (result == 0) {
 		lock_take(&device.lock);
 		result = survey_locked(survey, &device, chosen);
+		if (result == 0)
+			board_examine(&survey->board, findings, &device, survey->plan.offer.caps,
+				      chosen->no_setup);
 		lock_release(&device.lock);
 		device_destroy(&device);
 	}

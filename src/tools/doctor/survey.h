@@ -3,6 +3,7 @@
 #define SHIM_TOOLS_DOCTOR_SURVEY_H
 
 #include "plan/plan.h"
+#include "tools/doctor/board.h"
 
 struct format_list {
 	size_t count;
@@ -19,13 +20,15 @@ struct queue_survey {
 
 struct survey {
 	struct plan plan;
+	struct board board;
 	bool busy; /* another open file owns a queue */
 	struct queue_survey queue[DIRECTIONS];
 	const char *cost[METHODS]; /* NULL for a method that a program cannot use */
 };
 
 /* Asks questions only. Returns 0 or a negative errno. */
-int survey_device(struct survey *survey, int fd, dev_t number, const struct settings *chosen);
+int survey_device(struct survey *survey, struct findings *findings, int fd, dev_t number,
+		  const struct settings *chosen);
 
 /* Such as "video capture", for either API. */
 const char *queue_name(uint32_t type);

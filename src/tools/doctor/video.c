@@ -93,11 +93,6 @@ static void judge_offer(struct video *video)
 		advise(&video->findings,
 		       "give this user access to /dev/dma_heap/system or /dev/udmabuf");
 	}
-	if (offer->caps & V4L2_CAP_IO_MC) {
-		found(&video->findings, SEVERITY_NOTE, "media-controller",
-		      "%s is the end of a pipeline, which the shim does not set up", video->path);
-		advise(&video->findings, "set its links and formats with media-ctl first");
-	}
 }
 
 static void judge(struct video *video, dev_t number)
@@ -162,7 +157,7 @@ void video_examine(struct video *video, const char *path, const struct settings 
 	if (fd < 0)
 		return;
 
-	int result = survey_device(&video->survey, fd, node.st_rdev, chosen);
+	int result = survey_device(&video->survey, &video->findings, fd, node.st_rdev, chosen);
 
 	close(fd);
 	video->surveyed = result == 0;

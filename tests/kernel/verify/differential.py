@@ -13,7 +13,8 @@ from cells import Cell, cameras, load_cells
 # Every program must work on each narrowed camera, and these programs on these field cameras.
 FIELD_PROGRAMS = {"ffmpeg", "fswebcam", "opencv", "streamer"}
 FIELD_CAMERAS = {"contig-nv12m", "contig-padded", "rk-hdmi", "rk-isp", "rounded", "webcam",
-                 "webcam-mjpeg", "webcam-no-eoi", "loopback", "loopback15"}
+                 "webcam-mjpeg", "webcam-no-eoi", "loopback", "loopback15", "hdmi-bridge",
+                 "bayer8", "bayer10", "pipeline-raw", "pipeline-isp"}
 
 
 def losses(alone: Cell, shim: Cell) -> Iterator[str]:

@@ -33,6 +33,7 @@ void options_choose(const struct program *program)
 	snprintf(path, sizeof(path), "/proc/self/fd/%d", fileno(trace));
 	set("V4L2_SHIM_PLANES", program->planes);
 	set("V4L2_SHIM_NO_CONVERT", program->no_convert ? "1" : NULL);
+	set("V4L2_SHIM_NO_SETUP", program->no_setup ? "1" : NULL);
 	set("V4L2_SHIM_FENCES", program->fences ? "1" : NULL);
 	set("V4L2_SHIM_STATS", program->counted ? "1" : NULL);
 	set("V4L2_SHIM_TRACE", program->counted ? path : NULL);

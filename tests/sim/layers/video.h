@@ -20,6 +20,7 @@ struct program {
 	bool unaided;
 	const char *planes; /* --planes */
 	bool no_convert;
+	bool no_setup;
 	bool fences;
 	bool counted; /* video_close() tells the bytes that the library copied */
 };

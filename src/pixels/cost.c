@@ -36,7 +36,7 @@ static int work(enum shape from, enum shape to)
 	       shapes[from].bytes * COST_BYTE;
 }
 
-static int unpacking(const struct packing *packing)
+static int unpacking(const struct sample_packing *packing)
 {
 	if (packing->kind == PACKING_COMMON)
 		return 0;
@@ -56,7 +56,7 @@ int pixels_cost(uint32_t from, uint32_t to)
 	if (!source)
 		return -1;
 
-	const struct packing *packing = &format_find(from)->packing;
+	const struct sample_packing *packing = &format_find(from)->packing;
 
 	/* Gamma makes bands of 8 bits, and more than 10 only take longer. */
 	if (packing->kind == PACKING_BAYER)

@@ -11,7 +11,7 @@ struct bit_field {
 };
 
 /* RGB's highest value is white. YUV is only shifted, which keeps its neutral chroma at 128. */
-static struct bit_field field_of(const struct packing *packing, int channel)
+static struct bit_field field_of(const struct sample_packing *packing, int channel)
 {
 	const uint32_t depth = LESSER(packing->depth[channel], 8);
 	const uint32_t mask = (1U << depth) - 1;
@@ -40,7 +40,7 @@ INLINE uint8_t level_of(uint32_t word, struct bit_field field)
 	return (uint16_t)((word >> field.shift & field.mask) * field.gain + 128) >> 8;
 }
 
-INLINE void unpack_words(const struct packing *packing, int bits, bool big_endian,
+INLINE void unpack_words(const struct sample_packing *packing, int bits, bool big_endian,
 			 const uint8_t *restrict in, const struct surface *out)
 {
 	const size_t width = out->width;
@@ -70,7 +70,7 @@ INLINE void unpack_high_bytes(const uint8_t *restrict in, uint8_t *out, size_t w
 /* Constant arguments give each kind of word a loop of its own. */
 INLINE void any_row(const struct pixel_format *format, const uint8_t *in, const struct surface *out)
 {
-	const struct packing *packing = &format->packing;
+	const struct sample_packing *packing = &format->packing;
 
 	if (format->h_sub == 4)
 		unpack_high_bytes(in, surface_row(out, 0, 0), out->width, 4, format->bits);

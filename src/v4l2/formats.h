@@ -16,7 +16,7 @@ enum packing_kind {
 };
 
 /* Where the channels lie in the word that holds a pixel: Y, U and V, or R, G and B, or just one. */
-struct packing {
+struct sample_packing {
 	uint8_t kind;
 	bool big_endian;
 	uint8_t depth[3];
@@ -32,7 +32,7 @@ struct pixel_format {
 	uint8_t bits;	    /* for each pixel of the first component; 10, 12 or 14 if MIPI-packed */
 	uint8_t h_sub;	    /* pixels to a chroma sample or a MIPI group, across and down */
 	uint8_t v_sub;
-	struct packing packing;
+	struct sample_packing packing;
 	char description[32]; /* as ENUM_FMT gives it; empty if the library never lists it */
 };
 

@@ -60,7 +60,7 @@ static struct layout layout_option(const char *name)
 /* Slopes and a little noise, which cost a JPEG encoder about what a camera's picture does. */
 static void paint(const struct layout *layout, uint8_t *frame, double contrast)
 {
-	const struct packing *packing = &layout->format->packing;
+	const struct sample_packing *packing = &layout->format->packing;
 	const bool words = packing->kind == PACKING_BAYER && layout->format->bits == 16;
 	uint64_t seed = 1;
 

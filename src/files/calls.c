@@ -17,9 +17,13 @@ int call_lock(struct open_file *file, enum lock_scope scope)
 
 void call_unlock(struct open_file *file)
 {
-	if (file->device.lock.scope != LOCK_STATE)
-		watches_refresh(&file->device);
-	lock_release(&file->device.lock);
+	struct device *device = &file->device;
+
+	if (device->lock.scope != LOCK_STATE) {
+		lock_keep_queue(&device->lock); /* or epoll_ctl() could free a watch meanwhile */
+		watches_refresh(device);
+	}
+	lock_release(&device->lock);
 	files_put(file);
 }
 

@@ -34,6 +34,12 @@ static inline void lock_take(struct lock *lock)
 	lock_take_for(lock, LOCK_ALL);
 }
 
+/* For a holder of the queue: its driver calls will let no other thread at it from now on. */
+static inline void lock_keep_queue(struct lock *lock)
+{
+	lock->scope = LOCK_BUFFERS;
+}
+
 /* False, without the lock, once lock_interrupt() has set `*give_up`. */
 bool lock_take_unless(struct lock *lock, enum lock_scope scope, const bool *give_up);
 void lock_interrupt(struct lock *lock, bool *give_up);

@@ -178,6 +178,37 @@ static void check_ends_despite_read(bool by_streamoff)
 	client_pass(&client, CLIENT_BUFFERS);
 }
 
+static void *unwatch(void *set)
+{
+	REQUIRE(epoll_ctl(*(const int *)set, EPOLL_CTL_DEL, client.fd, NULL) == 0);
+	return NULL;
+}
+
+/*
+ * Watching an output starts write()'s stream. S_FMT stops it, and starts it again on behalf of the
+ * watch, which must outlive that. The pause only gives a wrong removal its chance.
+ */
+static void check_unwatch_during_restart(void)
+{
+	static const struct stall restart = { .slow = set_format };
+	struct epoll_event event = { .events = EPOLLOUT };
+	int set = epoll_create1(0);
+	pthread_t setter, remover;
+
+	client_open(&client, 0);
+	client.format.type = V4L2_BUF_TYPE_VIDEO_OUTPUT;
+	REQUIRE(ioctl(client.fd, VIDIOC_G_FMT, &client.format) == 0);
+	REQUIRE(epoll_ctl(set, EPOLL_CTL_ADD, client.fd, &event) == 0);
+	stall_at = VIDIOC_G_FMT;
+	REQUIRE(pthread_create(&setter, NULL, make_slow_call, (void *)&restart) == 0);
+	REQUIRE(sem_wait(&stalled) == 0);
+	REQUIRE(pthread_create(&remover, NULL, unwatch, &set) == 0);
+	usleep(200000);
+	REQUIRE(sem_post(&released) == 0);
+	REQUIRE(pthread_join(setter, NULL) == 0 && pthread_join(remover, NULL) == 0);
+	REQUIRE(epoll_wait(set, &event, 1, 0) == 0);
+}
+
 int main(int argc, char **argv)
 {
 	REQUIRE(argc == 2 && sem_init(&stalled, 0, 0) == 0 && sem_init(&released, 0, 0) == 0);
@@ -187,6 +218,10 @@ int main(int argc, char **argv)
 			check_stall(&stalls[i]);
 			return 0;
 		}
+	}
+	if (strcmp(argv[1], "unwatch") == 0) {
+		check_unwatch_during_restart();
+		return 0;
 	}
 	REQUIRE(strcmp(argv[1], "read-then-STREAMOFF") == 0 ||
 		strcmp(argv[1], "read-then-close") == 0);

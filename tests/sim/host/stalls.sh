@@ -14,6 +14,11 @@ observed() {
 	V4L2_SHIM_FENCES=1 V4L2_SHIM_TRACE=/dev/null stalled "$@"
 }
 
+# glibc then overwrites what is freed.
+poisoned() {
+	MALLOC_PERTURB_=165 GLIBC_TUNABLES=glibc.malloc.tcache_count=0 stalled "$@"
+}
+
 for call in S_CTRL TRY_FMT G_PARM open S_FMT STREAMON STREAMOFF; do
 	check "mmap: others go on during $call" stalled mmap "$call"
 	check "nv12m, with fences and a trace: others go on during $call" observed nv12m "$call"
@@ -27,4 +32,5 @@ for device in read-chunked read-chunked:one-open; do
 			stalled "$device" "read-then-$ending"
 	done
 done
+check "a watch is not freed under the S_FMT that refreshes it" poisoned mmap:output unwatch
 finish

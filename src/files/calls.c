@@ -21,6 +21,10 @@ void call_unlock(struct open_file *file)
 
 	if (device->lock.scope != LOCK_STATE) {
 		lock_keep_queue(&device->lock); /* or epoll_ctl() could free a watch meanwhile */
+		if (device->poll_postponed && !device->lock.format_busy) {
+			device->poll_postponed = false;
+			device_changed(device);
+		}
 		watches_refresh(device);
 	}
 	lock_release(&device->lock);

@@ -49,6 +49,7 @@ struct device {
 	struct metering metering;
 
 	struct lock lock;
+	bool poll_postponed; /* until the format ioctl in progress ends */
 	struct sleeper sleeper[DIRECTIONS];
 	struct wakeup *wakeups;
 	struct worker *workers;

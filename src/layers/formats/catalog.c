@@ -159,13 +159,14 @@ struct catalog *catalog_for(struct formats_layer *formats, uint32_t type)
 /* dlopen() waits for the loader, whose holder may be in a constructor that opens a camera. */
 static void load_converters(const struct catalog *catalog, struct device *device)
 {
+	const enum lock_scope scope = device->lock.scope;
 	bool has_jpeg = false;
 
 	for (uint32_t i = 0; i < catalog->unconverted; i++)
 		has_jpeg |= format_is_jpeg(catalog->entries[i].real);
 	lock_release(&device->lock);
 	pixels_available(has_jpeg ? V4L2_PIX_FMT_MJPEG : V4L2_PIX_FMT_YUYV);
-	lock_take(&device->lock);
+	lock_take_for(&device->lock, scope);
 }
 
 void catalog_complete(struct catalog *catalog, struct device *device)

@@ -116,6 +116,21 @@ static ssize_t readwrite_write(struct layer *layer, const void *data, size_t siz
 	return done;
 }
 
+/* While a format may be half set the poll waits, since the idle driver would report an error. */
+static void start_for_poll(struct readwrite_layer *readwrite, enum direction direction,
+			   struct readiness *readiness)
+{
+	struct device *device = readwrite->layer.device;
+
+	if (device->lock.format_busy && !readwrite->native) {
+		device->poll_postponed = true;
+		readiness->emulated = true;
+		readiness->spare_driver = true;
+	} else if (!ensure_started(readwrite, direction)) {
+		readwrite->tentative = readwrite->fileio.running;
+	}
+}
+
 /*
  * As on a driver with read(), polling a queue that has no buffers starts it; but not for a program
  * that streams and is only between two streams. Where it cannot start, the driver has the answer.
@@ -130,9 +145,8 @@ static void readwrite_poll(struct layer *layer, struct readiness *readiness)
 
 		if (!events || !readwrite->options.type[direction])
 			continue;
-		if (!fileio->running && !layer->device->has_had_buffers &&
-		    !layer->device->lock.format_busy && !ensure_started(readwrite, direction))
-			readwrite->tentative = fileio->running;
+		if (!fileio->running && !layer->device->has_had_buffers)
+			start_for_poll(readwrite, direction, readiness);
 		if (fileio->running && type_direction(fileio->pool.type) == direction &&
 		    fileio_ready(fileio)) {
 			readiness->ready |= events;

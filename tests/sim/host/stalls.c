@@ -43,6 +43,14 @@ static void try_format(void)
 	REQUIRE(ioctl(client.fd, VIDIOC_TRY_FMT, &format) == 0);
 }
 
+static void try_conversion(void)
+{
+	struct v4l2_format format = client.format;
+
+	format.fmt.pix.pixelformat = V4L2_PIX_FMT_BGR24;
+	REQUIRE(ioctl(client.fd, VIDIOC_TRY_FMT, &format) == 0);
+}
+
 static void get_parameters(void)
 {
 	struct v4l2_streamparm parameters = { .type = client.type };
@@ -99,7 +107,7 @@ static void wait_briefly(void)
 {
 	struct pollfd entry = { .fd = client.fd, .events = POLLIN };
 
-	REQUIRE(poll(&entry, 1, 10) >= 0);
+	REQUIRE(poll(&entry, 1, 10) == 0);
 	use_controls();
 }
 
@@ -131,6 +139,7 @@ static const struct stall {
 } stalls[] = {
 	{ "S_CTRL", STREAMING, VIDIOC_S_CTRL, set_control, stream },
 	{ "TRY_FMT", STREAMING, VIDIOC_TRY_FMT, try_format, stream },
+	{ "conversion", STREAMING, VIDIOC_TRY_FMT, try_conversion, stream },
 	{ "G_PARM", STREAMING, VIDIOC_G_PARM, get_parameters, stream },
 	{ "open", STREAMING, VIDIOC_QUERYCAP, open_again, stream },
 	{ "S_FMT", OPENED, VIDIOC_S_FMT, set_format, wait_briefly },
@@ -209,6 +218,30 @@ static void check_unwatch_during_restart(void)
 	REQUIRE(epoll_wait(set, &event, 1, 0) == 0);
 }
 
+static void *wait_for_frame(void *unused)
+{
+	struct pollfd entry = { .fd = client.fd, .events = POLLIN };
+
+	REQUIRE(poll(&entry, 1, -1) == 1 && entry.revents == POLLIN);
+	return unused;
+}
+
+/* The pause only gives the poll its chance to begin during the call. */
+static void check_first_poll_during_format(void)
+{
+	static const struct stall asking = { .slow = get_parameters };
+	pthread_t asker, waiter;
+
+	client_open(&client, 0);
+	stall_at = VIDIOC_G_PARM;
+	REQUIRE(pthread_create(&asker, NULL, make_slow_call, (void *)&asking) == 0);
+	REQUIRE(sem_wait(&stalled) == 0);
+	REQUIRE(pthread_create(&waiter, NULL, wait_for_frame, NULL) == 0);
+	usleep(200000);
+	REQUIRE(sem_post(&released) == 0);
+	REQUIRE(pthread_join(asker, NULL) == 0 && pthread_join(waiter, NULL) == 0);
+}
+
 int main(int argc, char **argv)
 {
 	REQUIRE(argc == 2 && sem_init(&stalled, 0, 0) == 0 && sem_init(&released, 0, 0) == 0);
@@ -218,6 +251,10 @@ int main(int argc, char **argv)
 			check_stall(&stalls[i]);
 			return 0;
 		}
+	}
+	if (strcmp(argv[1], "first-poll") == 0) {
+		check_first_poll_during_format();
+		return 0;
 	}
 	if (strcmp(argv[1], "unwatch") == 0) {
 		check_unwatch_during_restart();

@@ -23,6 +23,7 @@ for call in S_CTRL TRY_FMT G_PARM open S_FMT STREAMON STREAMOFF; do
 	check "mmap: others go on during $call" stalled mmap "$call"
 	check "nv12m, with fences and a trace: others go on during $call" observed nv12m "$call"
 done
+check "others go on during the TRY_FMT that loads the converters" stalled mmap:fmt=YUYV conversion
 for call in S_CTRL TRY_FMT first-read; do
 	check "read: others go on during $call" stalled read "$call"
 done
@@ -32,5 +33,6 @@ for device in read-chunked read-chunked:one-open; do
 			stalled "$device" "read-then-$ending"
 	done
 done
+check "a poll during a format ioctl starts read()'s stream after it" stalled mmap first-poll
 check "a watch is not freed under the S_FMT that refreshes it" poisoned mmap:output unwatch
 finish

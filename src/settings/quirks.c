@@ -27,13 +27,13 @@ static const struct quirks table[] = {
 	    F(JPEG), F(H264), F(SBGGR8), F(SGBRG8), F(SGRBG8), F(SRGGB8) }, { 0 } },
 	/*
 	 * OpenCV begins with BGR24, and most releases wrap a buffer in a matrix with no stride. 4.6
-	 * swaps red and blue in NV12, NV21 and Bayer.
+	 * swaps red and blue in NV12, NV21 and BGGR Bayer.
 	 */
 	{ "libopencv_videoio libopencv_world cv2. ", "",
 	  QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR,
 	  { F(BGR24), F(RGB24), F(YVU420), F(YUV420), F(YUV411P), F(YUYV), F(UYVY), F(NV12), F(NV21),
 	    F(SBGGR8), F(SGBRG8), F(XBGR32), F(ABGR32), F(MJPEG), F(JPEG), F(Y16), F(Y12), F(Y10),
-	    F(GREY) }, { F(NV12), F(NV21), F(SBGGR8), F(SGBRG8) } },
+	    F(GREY) }, { F(NV12), F(NV21), F(SBGGR8) } },
 	/* fswebcam tries RGB before YUV, and its decoders never read bytesperline. */
 	{ "fswebcam ", "", QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE,
 	  { F(JPEG), F(MJPEG), F(RGB24), F(BGR24), F(RGB32), F(BGR32), F(YUYV), F(UYVY), F(YUV420),

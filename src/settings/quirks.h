@@ -24,7 +24,7 @@ struct quirks {
 	char command[32]; /* a pattern for the command line, whose words end in spaces; or empty */
 	unsigned flags;	  /* enum quirk */
 	uint32_t formats[MAX_QUIRK_FORMATS];
-	uint32_t misread[4]; /* those of them that it accepts, and then shows wrongly */
+	uint32_t misread[3]; /* those of them that it accepts, and then shows wrongly */
 };
 
 /*

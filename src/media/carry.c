@@ -265,12 +265,12 @@ static int cut_off(struct carrier *carrier, struct link *branch)
 	const struct entity *entity = branch->sink.entity;
 	int result = put_link(carrier, branch, false);
 
-	FOR_EACH_LINK(link, carrier->graph)
-	if (!result && !is_immutable(link) &&
-	    ((link->source.entity == entity && is_video_entity(link->sink.entity)) ||
-	     (link->sink.entity == entity && is_video_entity(link->source.entity))) &&
-	    !path_has(carrier->path, link))
-		result = put_link(carrier, link, false);
+	FOR_EACH_LINK (link, carrier->graph)
+		if (!result && !is_immutable(link) &&
+		    ((link->source.entity == entity && is_video_entity(link->sink.entity)) ||
+		     (link->sink.entity == entity && is_video_entity(link->source.entity))) &&
+		    !path_has(carrier->path, link))
+			result = put_link(carrier, link, false);
 	return result;
 }
 
@@ -294,8 +294,7 @@ static int branch_out(struct carrier *carrier, struct entity *entity, uint32_t w
 	int result = 0;
 
 	entity->marked = true;
-	FOR_EACH_LINK(link, carrier->graph)
-	{
+	FOR_EACH_LINK (link, carrier->graph) {
 		struct v4l2_mbus_framefmt output;
 
 		if (result || link->source.entity != entity || !is_enabled(link) ||
@@ -325,8 +324,7 @@ static int switch_to(struct carrier *carrier, struct link *wanted)
 {
 	if (is_enabled(wanted))
 		return 0;
-	FOR_EACH_LINK(link, carrier->graph)
-	{
+	FOR_EACH_LINK (link, carrier->graph) {
 		const bool is_rival = link->sink.entity == wanted->sink.entity &&
 				      is_subdev(link->source.entity) && !is_immutable(link);
 		const int result = is_rival ? put_link(carrier, link, false) : 0;

@@ -45,8 +45,8 @@ struct graph {
 };
 
 #define FOR_EACH_LINK(link, graph)                                                                 \
-	for (struct link *link = (graph)->links; link < (graph)->links + (graph)->link_count;      \
-	     link++)
+	for (struct link * (link) = (graph)->links; (link) < (graph)->links + (graph)->link_count; \
+	     (link)++)
 
 /*
  * `graph` starts as zeros. Returns 0, -ENOENT if the node is in no graph, or another negative

@@ -34,10 +34,10 @@ static bool makes_pictures(struct pad pad)
 /* Somebody has chosen to feed this pad from memory. */
 static bool is_fed_by_program(const struct graph *graph, struct pad sink)
 {
-	FOR_EACH_LINK(link, graph)
-	if (link->sink.entity == sink.entity && link->sink.index == sink.index &&
-	    is_enabled(link) && is_video_entity(link->source.entity))
-		return true;
+	FOR_EACH_LINK (link, graph)
+		if (link->sink.entity == sink.entity && link->sink.index == sink.index &&
+		    is_enabled(link) && is_video_entity(link->source.entity))
+			return true;
 	return false;
 }
 
@@ -63,8 +63,7 @@ static void go_upstream(struct path_search *search, struct entity *entity, size_
 	if (cost >= search->best_cost)
 		return;
 	entity->marked = true;
-	FOR_EACH_LINK(link, search->graph)
-	{
+	FOR_EACH_LINK (link, search->graph) {
 		struct entity *feeder = link->source.entity;
 
 		if (link->sink.entity != entity || !is_subdev(feeder))
@@ -104,8 +103,7 @@ bool path_has(const struct path *path, const struct link *link)
 
 const struct link *parameters_link(const struct graph *graph, const struct entity *entity)
 {
-	FOR_EACH_LINK(link, graph)
-	{
+	FOR_EACH_LINK (link, graph) {
 		struct capture_node node;
 
 		if (link->sink.entity != entity || !is_video_entity(link->source.entity) ||
@@ -124,8 +122,7 @@ static void mark_connected(const struct path *path, const struct graph *graph,
 	if (entity->marked)
 		return;
 	entity->marked = true;
-	FOR_EACH_LINK(link, graph)
-	{
+	FOR_EACH_LINK (link, graph) {
 		if (!is_enabled(link) && !path_has(path, link))
 			continue;
 		if (link->source.entity == entity)

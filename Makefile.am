@@ -24,7 +24,7 @@ dist_doc_DATA = README.md NEWS
 manualdir = $(docdir)/docs
 dist_manual_DATA = \
 	docs/architecture.md docs/boards.md docs/buffers.md docs/compatibility.md docs/contract.md \
-	docs/doctor.md docs/limits.md docs/packaging.md docs/performance.md \
+	docs/doctor.md docs/limits.md docs/packaging.md docs/performance.md docs/picture.md \
 	docs/testing.md docs/tracing.md
 
 # For scripts/test: each test after the name of its part. The first line for a test counts.

@@ -15,6 +15,8 @@ static bool rows_match(const struct layout *a, const struct layout *b)
 
 enum relation layouts_relation(const struct layouts *layouts)
 {
+	if (transform_turns(&layouts->transform) || layouts->shown.field != layouts->real.field)
+		return RELATION_CONVERTED;
 	if (layout_same(&layouts->shown, &layouts->real))
 		return RELATION_SAME;
 	if (!layout_same_pixels(&layouts->shown, &layouts->real))
@@ -41,18 +43,51 @@ uint32_t layouts_parts(const struct layouts *layouts, struct part parts[VIDEO_MA
 	return count;
 }
 
+/* dlopen() waits for the loader, whose holder may be in a constructor that opens a camera. */
+bool transfer_can_load(struct device *device, uint32_t fourcc)
+{
+	static atomic_bool tried[2];
+	const enum lock_scope scope = device->lock.scope;
+
+	if (!tried[format_is_jpeg(fourcc)]) {
+		lock_release(&device->lock);
+		pixels_available(fourcc);
+		tried[format_is_jpeg(fourcc)] = true;
+		lock_take_for(&device->lock, scope);
+	}
+	return pixels_available(fourcc);
+}
+
+bool transfer_arrange(struct layout *target, const struct layout *source, uint32_t fourcc,
+		      uint32_t stride)
+{
+	target->colour = pixels_colour(source, fourcc);
+	if (!format_is_jpeg(fourcc))
+		return layout_arrange(target, format_find(fourcc), stride);
+	target->fourcc = fourcc;
+	target->format = NULL;
+	target->components = 0;
+	target->planes = 1;
+	target->plane_size[0] = pixels_jpeg_size(target->width, target->height);
+	return target->plane_size[0] && target->plane_size[0] <= MAX_PLANE_SIZE;
+}
+
 int transfer_set(struct transfer *transfer, struct device *device, const struct layouts *layouts)
 {
-	const enum relation relation = layouts_relation(layouts);
-	struct converter *converter = NULL;
+	struct transfer fresh = { device, *layouts, .relation = layouts_relation(layouts) };
+	const bool pairs = layouts->real.field == V4L2_FIELD_ALTERNATE &&
+			   layouts->shown.field != V4L2_FIELD_ALTERNATE;
 
-	if (relation == RELATION_CONVERTED) {
-		converter = converter_create(&layouts->real, &layouts->shown, NULL);
-		if (!converter)
+	if (fresh.relation == RELATION_CONVERTED) {
+		fresh.converter =
+			converter_create(&layouts->real, &layouts->shown, &layouts->transform);
+		if (!fresh.converter || (pairs && field_pair_init(&fresh.fields, &layouts->real))) {
+			transfer_clear(&fresh);
 			return refuse(ENOMEM, "the conversion could not be set up");
+		}
 	}
 	transfer_clear(transfer);
-	*transfer = (struct transfer){ device, *layouts, relation, converter };
+	*transfer = fresh;
 	return 0;
 }
 
@@ -61,6 +96,7 @@ void transfer_clear(struct transfer *transfer)
 	if (transfer->converter)
 		converter_destroy(transfer->converter);
 	transfer->converter = NULL;
+	field_pair_destroy(&transfer->fields);
 }
 
 /* Copies where the span overlaps the `size` shown bytes at `offset`, whose real twin is `real`. */
@@ -118,18 +154,24 @@ void transfer_span(const struct transfer *transfer, const struct image *real,
 			copy_component(transfer, span, i, image_component(real, &layouts->real, i));
 }
 
-bool transfer_convert(const struct transfer *transfer, const struct image *real,
-		      const struct image *shown)
+size_t transfer_convert(struct transfer *transfer, const struct image *real,
+			const struct image *shown)
 {
 	struct raw_settings *raw = converter_raw_settings(transfer->converter);
 	struct metering *metering = &transfer->device->metering;
+	struct image frame[2] = { *real };
 
-	transfer->device->bytes_copied += layout_payload(&transfer->layouts.shown, 0);
+	if (transfer_pairs_fields(transfer) &&
+	    !field_pair_add(&transfer->fields, transfer->device, real, frame))
+		return 0;
 	if (raw)
 		raw->auto_white_balance = !metering->hold_white_balance;
 
-	const size_t written = converter_run(transfer->converter, real, shown);
+	const size_t written = converter_run(transfer->converter, frame, shown);
 
+	transfer->device->bytes_copied += written;
+	for (uint32_t i = 1; written && i < transfer->layouts.shown.planes; i++)
+		transfer->device->bytes_copied += layout_payload(&transfer->layouts.shown, i);
 	metering->measured = raw && written;
 	if (metering->measured)
 		metering->level = converter_raw_statistics(transfer->converter)->green / 65536.0;

@@ -2,7 +2,7 @@
 #ifndef SHIM_FRAMES_TRANSFER_H
 #define SHIM_FRAMES_TRANSFER_H
 
-#include "stack/device.h"
+#include "frames/fields.h"
 #include "v4l2/layout.h"
 
 enum relation {
@@ -31,7 +31,23 @@ struct transfer {
 	struct layouts layouts;
 	enum relation relation;
 	struct converter *converter;
+	struct field_pair fields; /* where ALTERNATE buffers are woven */
 };
+
+/* Whether the library that converts `fourcc` is there. To load it, it unlocks the device once. */
+bool transfer_can_load(struct device *device, uint32_t fourcc);
+
+/*
+ * Lays out what `source` becomes as `fourcc`, at the size that `target` has. `stride` is as for
+ * layout_arrange(). False if beyond the limits.
+ */
+bool transfer_arrange(struct layout *target, const struct layout *source, uint32_t fourcc,
+		      uint32_t stride);
+
+static inline bool transfer_pairs_fields(const struct transfer *transfer)
+{
+	return transfer->fields.first.plane[0];
+}
 
 /* Returns 0 or -ENOMEM. Setting it again replaces what was there. */
 int transfer_set(struct transfer *transfer, struct device *device, const struct layouts *layouts);
@@ -49,9 +65,12 @@ struct span {
 void transfer_span(const struct transfer *transfer, const struct image *real,
 		   const struct span *span);
 
-/* Converts a captured frame. False if it is damaged. */
-bool transfer_convert(const struct transfer *transfer, const struct image *real,
-		      const struct image *shown);
+/*
+ * Converts a captured frame. Returns the bytes in its first plane, or 0 if it is damaged or is a
+ * field that has been kept until the other one comes.
+ */
+size_t transfer_convert(struct transfer *transfer, const struct image *real,
+			const struct image *shown);
 
 /* Moves an image to the start of its own plane. */
 void transfer_slide(const struct transfer *transfer, uint8_t *plane, size_t offset, size_t size);

@@ -26,21 +26,6 @@ struct colorimetry pixels_colour(const struct layout *from, uint32_t to);
 /* The `sizeimage` to give a JPEG target. */
 uint32_t pixels_jpeg_size(uint32_t width, uint32_t height);
 
-/* What to do if the two sizes have different proportions. */
-enum scale_mode {
-	SCALE_CROP,
-	SCALE_FIT, /* between black borders */
-	SCALE_STRETCH,
-};
-
-/* The source is flipped, then rotated, and then scaled to the target's size. */
-struct transform {
-	enum scale_mode scale;
-	bool hflip;
-	bool vflip;
-	unsigned rotation; /* clockwise: 0, 90, 180 or 270 */
-};
-
 struct converter;
 
 /*

@@ -5,8 +5,10 @@
 #include "layers/exposure/exposure.h"
 #include "layers/fences/fences.h"
 #include "layers/formats/formats.h"
+#include "layers/geometry/geometry.h"
 #include "layers/guard/guard.h"
 #include "layers/memory/memory.h"
+#include "layers/mode/mode.h"
 #include "layers/planes/planes.h"
 #include "layers/read_over_streaming/read_over_streaming.h"
 #include "layers/streaming_over_read/streaming_over_read.h"
@@ -79,12 +81,37 @@ static void choose_formats(struct plan *plan, const struct settings *chosen)
 		reason[STEP_FORMATS] = "the driver lacks common pixel formats";
 }
 
+static const char *geometry_reason(const struct offer *offer, const struct settings *chosen)
+{
+	if (chosen->scales || transform_turns(&chosen->transform))
+		return "asked for";
+	if (offer->is_flipped && !chosen->overrides_mounting)
+		return "the picture is mirrored or upside down";
+	return offer->has_split_fields ? "in case the driver gives the fields apart" : NULL;
+}
+
+static void choose_picture(struct plan *plan, const struct settings *chosen)
+{
+	const struct offer *offer = &plan->offer;
+	const char **reason = plan->reason;
+
+	if (!type_is_video(offer->queue[CAPTURE].type) || offer->memory_to_memory)
+		return;
+	reason[STEP_GEOMETRY] = geometry_reason(offer, chosen);
+	if (chosen->mode.fourcc || chosen->mode.width || chosen->mode.rate)
+		reason[STEP_MODE] = "asked for";
+	if (!reason[STEP_GEOMETRY] && !reason[STEP_MODE])
+		return;
+	plan->conversion = !chosen->no_convert;
+	if (!reason[STEP_FORMATS])
+		reason[STEP_FORMATS] = "sources for the picture";
+}
+
 static void choose_for_board(struct plan *plan, const struct settings *chosen)
 {
 	const struct offer *offer = &plan->offer;
 	const char **reason = plan->reason;
 
-	plan->hands_off = chosen->no_setup;
 	if (offer->has_pipeline)
 		reason[STEP_PIPELINE] = "the node is the end of a media-controller graph";
 	if (offer->has_timings && !chosen->no_setup)
@@ -100,10 +127,11 @@ void plan_choose(struct plan *plan, const struct offer *offer, const struct sett
 	const unsigned methods = common_methods(offer);
 	const char **reason = plan->reason;
 
-	*plan = (struct plan){ .offer = *offer };
+	*plan = (struct plan){ .offer = *offer, .chosen = *chosen };
 	if (!methods || chosen->trace_only)
 		return;
 	choose_formats(plan, chosen);
+	choose_picture(plan, chosen);
 	choose_for_board(plan, chosen);
 	if (!(methods & STREAMING_METHODS))
 		reason[STEP_STREAMING_OVER_READ] = "the driver has only read() or write()";
@@ -186,6 +214,24 @@ static int push_readwrite(const struct plan *plan, struct device *device)
 	return read_over_streaming_push(device, &options);
 }
 
+static int push_mode(const struct plan *plan, struct device *device)
+{
+	return mode_push(device, plan_inner_type(plan, CAPTURE), &plan->chosen.mode);
+}
+
+static int push_geometry(const struct plan *plan, struct device *device)
+{
+	const struct geometry_options options = {
+		.type = plan_inner_type(plan, CAPTURE),
+		.scales = plan->chosen.scales,
+		.pairs_fields = !plan->reason[STEP_STREAMING_OVER_READ],
+		.overrides_mounting = plan->chosen.overrides_mounting,
+		.transform = plan->chosen.transform,
+	};
+
+	return geometry_push(device, &options);
+}
+
 static int push_convert(const struct plan *plan, struct device *device)
 {
 	const struct formats_options options = {
@@ -198,6 +244,9 @@ static int push_convert(const struct plan *plan, struct device *device)
 			   !(plan->offer.gaps & (GAP_TRY_FORMAT | GAP_SELECTED_INPUT)),
 		.keeps_source = plan->offer.has_pipeline,
 		.linear_bayer = plan->reason[STEP_EXPOSURE],
+		.transformed = plan->reason[STEP_GEOMETRY],
+		.any_source = plan->chosen.scales || plan->chosen.mode.rate,
+		.only_one = plan->chosen.mode.fourcc,
 		.filters_by_bus = plan->offer.caps & V4L2_CAP_IO_MC,
 		.type = { plan_inner_type(plan, CAPTURE), plan_inner_type(plan, OUTPUT) },
 	};
@@ -222,7 +271,7 @@ static int push_timings(const struct plan *plan, struct device *device)
 
 static int push_exposure(const struct plan *plan, struct device *device)
 {
-	return exposure_push(device, plan->hands_off);
+	return exposure_push(device, plan->chosen.no_setup);
 }
 
 static int push_watchdog(const struct plan *plan, struct device *device)
@@ -240,6 +289,8 @@ static const struct {
 	[STEP_TIMINGS] = { "timings", push_timings },
 	[STEP_MEMORY] = { "memory", push_memory },
 	[STEP_READ_OVER_STREAMING] = { "readwrite", push_readwrite },
+	[STEP_MODE] = { "mode", push_mode },
+	[STEP_GEOMETRY] = { "geometry", push_geometry },
 	[STEP_FORMATS] = { "convert", push_convert },
 	[STEP_MULTI_PLANAR] = { "planes", push_planes },
 	[STEP_STREAMING_OVER_READ] = { "stream", push_stream },

@@ -14,6 +14,8 @@ enum plan_step {
 	STEP_TIMINGS,
 	STEP_MEMORY,
 	STEP_READ_OVER_STREAMING,
+	STEP_MODE,
+	STEP_GEOMETRY,
 	STEP_FORMATS,
 	STEP_MULTI_PLANAR,
 	STEP_STREAMING_OVER_READ,
@@ -26,8 +28,8 @@ enum plan_step {
 
 struct plan {
 	struct offer offer;
+	struct settings chosen;
 	bool both_apis;			/* the program chooses, for each open file */
-	bool hands_off;			/* --no-setup */
 	bool conversion;		/* converted formats are offered, if libyuv loads */
 	const char *reason[PLAN_STEPS]; /* why each step is taken; NULL if it is not */
 };

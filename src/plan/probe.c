@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "layers/geometry/geometry.h"
 #include "layers/pipeline/pipeline.h"
 #include "v4l2/formats.h"
 
@@ -158,6 +159,18 @@ static uint32_t node_caps(const struct v4l2_capability *capability)
 		       : capability->capabilities;
 }
 
+static void probe_picture(struct layer *driver, struct offer *offer)
+{
+	struct v4l2_format format = { .type = offer->queue[CAPTURE].type };
+
+	if (!type_is_video(format.type) || offer->memory_to_memory)
+		return;
+	offer->is_flipped = mounting_is_flipped(driver);
+	offer->has_split_fields =
+		offer->has_standard || (layer_ioctl(driver, VIDIOC_G_FMT, &format) >= 0 &&
+					field_is_split(pix_as_multi(&format).field));
+}
+
 /* ENODATA means that another input has them. */
 static bool has_timings(struct layer *driver, const struct offer *offer)
 {
@@ -217,5 +230,6 @@ int plan_probe(struct device *device, const struct settings *chosen, struct offe
 	offer->gaps = find_gaps(driver, offer);
 	offer->has_timings = has_timings(driver, offer);
 	offer->has_linear_bayer = has_linear_bayer(driver, offer);
+	probe_picture(driver, offer);
 	return 0;
 }

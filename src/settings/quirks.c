@@ -30,21 +30,27 @@ static const struct quirks table[] = {
 	 * swaps red and blue in NV12, NV21 and BGGR Bayer.
 	 */
 	{ "libopencv_videoio libopencv_world cv2. ", "",
-	  QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR,
+	  QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR | QUIRK_DECODES_JPEG,
 	  { F(BGR24), F(RGB24), F(YVU420), F(YUV420), F(YUV411P), F(YUYV), F(UYVY), F(NV12), F(NV21),
 	    F(SBGGR8), F(SGBRG8), F(XBGR32), F(ABGR32), F(MJPEG), F(JPEG), F(Y16), F(Y12), F(Y10),
 	    F(GREY) }, { F(NV12), F(NV21), F(SBGGR8) } },
 	/* fswebcam tries RGB before YUV, and its decoders never read bytesperline. */
-	{ "fswebcam ", "", QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE,
+	{ "fswebcam ", "", QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_DECODES_JPEG,
 	  { F(JPEG), F(MJPEG), F(RGB24), F(BGR24), F(RGB32), F(BGR32), F(YUYV), F(UYVY), F(YUV420),
 	    F(SBGGR8), F(SGBRG8), F(SGRBG8), F(RGB565), F(RGB555), F(Y16), F(GREY) }, { 0 } },
-	/* Browsers rank YU12 above what a webcam has, and work out the stride from the width. */
-	{ "chrome chromium libxul ", "", QUIRK_IGNORES_EMULATED | QUIRK_IGNORES_STRIDE,
+	/*
+	 * Browsers rank YU12 above what a webcam has, and MJPEG above both at large sizes. They work
+	 * out the stride from the width. Chromium lists only pure cameras with discrete sizes.
+	 */
+	{ "chrome chromium libxul ", "",
+	  QUIRK_IGNORES_EMULATED | QUIRK_IGNORES_STRIDE | QUIRK_DECODES_JPEG | QUIRK_IGNORES_RANGES |
+	  QUIRK_SHUNS_OUTPUTS,
 	  { F(YUV420), F(NV12), F(YUYV), F(MJPEG), F(JPEG) }, { 0 } },
 	/* These take the multi-planar API wherever QUERYCAP shows it. GStreamer may use libv4l2. */
-	{ "libgstvideo4linux2 libv4l2 ", "",
-	  QUIRK_PREFERS_MULTI_PLANAR | QUIRK_SIZE_EXCLUDES_OFFSET, { 0 }, { 0 } },
-	{ "v4l2-ctl ", "", QUIRK_PREFERS_MULTI_PLANAR, { 0 }, { 0 } },
+	{ "libgstvideo4linux2 ", "",
+	  QUIRK_PREFERS_MULTI_PLANAR | QUIRK_SIZE_EXCLUDES_OFFSET | QUIRK_HEEDS_EMULATED, { 0 }, { 0 } },
+	{ "libv4l2 ", "", QUIRK_PREFERS_MULTI_PLANAR | QUIRK_SIZE_EXCLUDES_OFFSET, { 0 }, { 0 } },
+	{ "v4l2-ctl ", "", QUIRK_PREFERS_MULTI_PLANAR | QUIRK_HEEDS_EMULATED, { 0 }, { 0 } },
 };
 /* clang-format on */
 

@@ -15,6 +15,14 @@ enum quirk {
 	QUIRK_PREFERS_MULTI_PLANAR = 1 << 3,
 	/* It drops a frame unless sizeimage bytes follow data_offset, which sizeimage includes. */
 	QUIRK_SIZE_EXCLUDES_OFFSET = 1 << 4,
+	/* It would decode MJPEG itself, and takes raw frames where there is none. */
+	QUIRK_DECODES_JPEG = 1 << 5,
+	/* It does not choose an emulated format where another would do. */
+	QUIRK_HEEDS_EMULATED = 1 << 6,
+	/* It takes a range of sizes for no size at all. */
+	QUIRK_IGNORES_RANGES = 1 << 7,
+	/* It takes a node that is an output too for no camera. */
+	QUIRK_SHUNS_OUTPUTS = 1 << 8,
 };
 
 #define MAX_QUIRK_FORMATS 31

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "os/output.h"
+#include "v4l2/videodev.h"
 
 #define DEFAULT_DUMP_LIMIT 10
 
@@ -19,7 +20,7 @@ static const char *value_of(const char *variable)
 }
 
 /* The value is left out: it could hold anything, and the line must stay one line. */
-static void complain(const char *variable, const char *expected)
+void settings_complain(const char *variable, const char *expected)
 {
 	char line[160];
 	sigset_t all;
@@ -43,7 +44,7 @@ static unsigned choice(const char *variable, const char *const *words, const cha
 	for (unsigned i = 0; words[i]; i++)
 		if (!strcmp(value, words[i]))
 			return i;
-	complain(variable, expected);
+	settings_complain(variable, expected);
 	return 0;
 }
 
@@ -60,7 +61,7 @@ static uint32_t number(const char *variable, uint32_t fallback)
 		return fallback;
 	if (!value[strspn(value, "0123456789")] && strlen(value) <= 9)
 		return (uint32_t)strtoul(value, NULL, 10);
-	complain(variable, "a whole number below 1000000000");
+	settings_complain(variable, "a whole number below 1000000000");
 	return fallback;
 }
 
@@ -70,12 +71,75 @@ static bool names_stderr(const char *value)
 	return !strcmp(value, "1") || !strcmp(value, "/dev/stderr") || !strcmp(value, "/dev/fd/2");
 }
 
+/* Drivers name some formats with three letters and a space. */
+static uint32_t fourcc(const char *variable)
+{
+	const char *value = value_of(variable);
+	const size_t length = value ? strlen(value) : 0;
+
+	if (length == 3 || length == 4)
+		return v4l2_fourcc(value[0], value[1], value[2], length == 4 ? value[3] : ' ');
+	if (value)
+		settings_complain(variable, "a four-character code such as YUYV or MJPG");
+	return 0;
+}
+
+/* Reads a number from 1 to `most`, and moves past it. 0 if there is none. */
+static uint32_t next_number(const char **text, uint32_t most)
+{
+	const size_t digits = strspn(*text, "0123456789");
+	const uint32_t value = digits && digits < 10 ? (uint32_t)strtoul(*text, NULL, 10) : 0;
+
+	*text += digits;
+	return value <= most ? value : 0;
+}
+
+static struct fixed_mode read_mode(void)
+{
+	struct fixed_mode mode = { .fourcc = fourcc("V4L2_SHIM_FORMAT") };
+	const char *size = value_of("V4L2_SHIM_SIZE");
+	const char *rate = value_of("V4L2_SHIM_RATE");
+
+	if (size && (!(mode.width = next_number(&size, LARGEST_SIDE)) || *size++ != 'x' ||
+		     !(mode.height = next_number(&size, LARGEST_SIDE)) || *size)) {
+		settings_complain("V4L2_SHIM_SIZE", "WIDTHxHEIGHT, each from 1 to 8192");
+		mode.width = mode.height = 0;
+	}
+	if (rate && (!(mode.rate = next_number(&rate, 1000)) || *rate)) {
+		settings_complain("V4L2_SHIM_RATE", "a whole number from 1 to 1000");
+		mode.rate = 0;
+	}
+	return mode;
+}
+
+/* The empty word stands for a variable that is not set. */
+static void read_picture(struct settings *into)
+{
+	static const char *const scales[] = { "", "crop", "fit", "stretch", NULL };
+	static const char *const flips[] = { "", "none", "h", "v", "hv", NULL };
+	static const char *const rotations[] = { "", "0", "90", "180", "270", NULL };
+	const unsigned scale = choice("V4L2_SHIM_SCALE", scales, "crop, fit or stretch");
+	const unsigned flip = choice("V4L2_SHIM_FLIP", flips, "h, v, hv or none");
+	const unsigned rotation = choice("V4L2_SHIM_ROTATE", rotations, "0, 90, 180 or 270");
+
+	into->mode = read_mode();
+	into->scales = scale || into->mode.width;
+	into->overrides_mounting = flip || rotation;
+	into->transform = (struct transform){
+		.scale = scale ? (enum scale_mode)(scale - 1) : SCALE_CROP,
+		.hflip = strchr(flips[flip], 'h'),
+		.vflip = strchr(flips[flip], 'v'),
+		.rotation = rotation ? (rotation - 1) * 90 : 0,
+	};
+}
+
 void settings_read(struct settings *into)
 {
 	static const char *const apis[] = { "auto", "single", "multi", "native", NULL };
 	static const char *const formats[] = { "text", "json", NULL };
 	const char *trace = value_of("V4L2_SHIM_TRACE");
 
+	read_picture(into);
 	into->planes = choice("V4L2_SHIM_PLANES", apis, "auto, single, multi or native");
 	into->no_convert = flag("V4L2_SHIM_NO_CONVERT");
 	into->no_quirks = flag("V4L2_SHIM_NO_QUIRKS");

@@ -3,6 +3,7 @@
 #define SHIM_SETTINGS_SETTINGS_H
 
 #include "os/util.h"
+#include "v4l2/transform.h"
 
 enum planes_api {
 	PLANES_AUTO,
@@ -16,7 +17,19 @@ enum trace_format {
 	TRACE_JSON,
 };
 
+/* Each member is 0 where the program is left to choose. */
+struct fixed_mode {
+	uint32_t fourcc; /* V4L2_SHIM_FORMAT */
+	uint32_t width;	 /* V4L2_SHIM_SIZE */
+	uint32_t height;
+	uint32_t rate; /* V4L2_SHIM_RATE */
+};
+
 struct settings {
+	struct fixed_mode mode;
+	struct transform transform; /* V4L2_SHIM_SCALE, V4L2_SHIM_FLIP and V4L2_SHIM_ROTATE */
+	bool scales;
+	bool overrides_mounting;	/* a flip or a rotation is named, even if it is none */
 	enum planes_api planes;		/* V4L2_SHIM_PLANES */
 	bool no_convert;		/* V4L2_SHIM_NO_CONVERT */
 	bool no_quirks;			/* V4L2_SHIM_NO_QUIRKS */
@@ -36,6 +49,9 @@ const struct settings *settings(void);
 
 /* Reads the environment afresh. Strings point into it. */
 void settings_read(struct settings *into);
+
+/* Says on stderr that a variable is ignored, and what it must be. */
+void settings_complain(const char *variable, const char *expected);
 
 static inline bool settings_observe(const struct settings *chosen)
 {

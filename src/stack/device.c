@@ -61,6 +61,9 @@ void device_shut_down(struct device *device)
 		return;
 	watches_drop_all(device);
 	workers_stop(device);
+	for (struct layer *layer = device->top; layer; layer = layer->below)
+		if (layer->ops->closing)
+			layer->ops->closing(layer);
 	device->closed = true;
 	node_release(device);
 	own_close(&device->file);

@@ -109,23 +109,32 @@ void layer_poll(struct layer *layer, struct readiness *readiness)
 		layer->ops->poll(layer, readiness);
 }
 
-int layer_layouts(struct layer *layer, uint32_t type, bool settle, struct layouts *layouts)
+int layer_formats(struct layer *layer, bool settle, struct format_pair *pair)
 {
-	struct v4l2_format *real = &layouts->real_format;
-	struct v4l2_format shown = { .type = type };
 	struct layer *shows = layer;
 
-	while (shows && !shows->ops->get_formats)
+	while (!shows->ops->get_formats && shows->below)
 		shows = shows->below;
-	*real = shown;
+	if (shows->ops->get_formats)
+		return shows->ops->get_formats(shows, settle, pair);
 
-	const int result = shows ? shows->ops->get_formats(shows, settle, &shown, real)
-				 : layer_ioctl(layer, VIDIOC_G_FMT, real);
+	const int result = layer_ioctl(layer, VIDIOC_G_FMT, &pair->real);
+
+	pair->shown = pair->real;
+	return result;
+}
+
+int layer_layouts(struct layer *layer, uint32_t type, bool settle, struct layouts *layouts)
+{
+	struct format_pair pair = { .real.type = type };
+	const int result = layer_formats(layer, settle, &pair);
 
 	if (result < 0)
 		return result;
-	if (real->type != type || !layout_from_format(&layouts->real, real) ||
-	    !layout_from_format(&layouts->shown, shows ? &shown : real))
+	layouts->real_format = pair.real;
+	layouts->transform = pair.transform;
+	if (pair.real.type != type || !layout_from_format(&layouts->real, &pair.real) ||
+	    !layout_from_format(&layouts->shown, &pair.shown))
 		return refuse(EINVAL, "the driver's frame size is zero or beyond the limit");
 	return 0;
 }

@@ -35,6 +35,13 @@ struct readiness {
 	bool spare_driver; /* polling the program's file would start a capture on it */
 };
 
+/* A queue's format as the program is shown it, and as the driver has it. */
+struct format_pair {
+	struct v4l2_format shown;
+	struct v4l2_format real; /* its type names the queue */
+	struct transform transform;
+};
+
 struct ioctl_handler {
 	uint32_t request;
 	int (*handle)(struct layer *layer, uint32_t request, void *arg);
@@ -52,8 +59,7 @@ struct layer_ops {
 	 * G_FMT on both sides of a layer that shows other formats. With `settle`, a driver whose
 	 * format cannot be shown is switched to the one that G_FMT reports.
 	 */
-	int (*get_formats)(struct layer *layer, bool settle, struct v4l2_format *shown,
-			   struct v4l2_format *real);
+	int (*get_formats)(struct layer *layer, bool settle, struct format_pair *pair);
 
 	/* The rest reach every layer in turn, and are never forwarded. */
 
@@ -61,6 +67,8 @@ struct layer_ops {
 	void (*forked)(struct layer *layer);
 	/* The open file has been closed and opened again. */
 	void (*renewed)(struct layer *layer);
+	/* The program has closed the file, but the driver can still be reached. */
+	void (*closing)(struct layer *layer);
 	/* The driver's file is closed. Frees what the layer holds, but not the layer itself. */
 	void (*destroy)(struct layer *layer);
 };
@@ -80,6 +88,7 @@ int layer_ioctl(struct layer *layer, uint32_t request, void *arg);
 ssize_t layer_read(struct layer *layer, void *data, size_t size);
 ssize_t layer_write(struct layer *layer, const void *data, size_t size);
 int layer_mmap(struct layer *layer, struct map_request *map);
+int layer_formats(struct layer *layer, bool settle, struct format_pair *pair);
 void layer_poll(struct layer *layer, struct readiness *readiness);
 
 static inline int forward(struct layer *layer, uint32_t request, void *arg)

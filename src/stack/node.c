@@ -18,6 +18,7 @@ struct node {
 	dev_t number;
 	struct view view[DIRECTIONS];
 	atomic_uint switches;
+	struct geometry_request geometry;
 	atomic_uintptr_t owner;
 	struct node *next;
 };
@@ -59,6 +60,23 @@ struct view node_view(struct node *node, enum direction direction)
 	const struct view view = node->view[direction];
 	pthread_mutex_unlock(&nodes_mutex);
 	return view;
+}
+
+struct geometry_request node_geometry(struct node *node)
+{
+	pthread_mutex_lock(&nodes_mutex);
+
+	const struct geometry_request geometry = node->geometry;
+
+	pthread_mutex_unlock(&nodes_mutex);
+	return geometry;
+}
+
+void node_set_geometry(struct node *node, const struct geometry_request *geometry)
+{
+	pthread_mutex_lock(&nodes_mutex);
+	node->geometry = *geometry;
+	pthread_mutex_unlock(&nodes_mutex);
 }
 
 void node_set_view(struct node *node, enum direction direction, const struct view *view)

@@ -15,6 +15,13 @@ struct view {
 	struct v4l2_fract interval; /* that S_PARM last asked for; 0 / 0 if none */
 };
 
+/* What S_FMT and S_PARM have asked of a captured picture that is scaled or woven. */
+struct geometry_request {
+	struct v4l2_frmsize_discrete size; /* 0 by 0 for the device's own */
+	struct v4l2_fract interval;
+	bool keeps_fields; /* the program has named the driver's field order */
+};
+
 bool is_video_status(const struct stat *status);
 
 /* Nodes are few, and last as long as the process, as a driver's format outlasts its files. */
@@ -23,6 +30,8 @@ dev_t node_number(const struct node *node);
 
 struct view node_view(struct node *node, enum direction direction);
 void node_set_view(struct node *node, enum direction direction, const struct view *view);
+struct geometry_request node_geometry(struct node *node);
+void node_set_geometry(struct node *node, const struct geometry_request *geometry);
 
 /* The state of the controls that the library adds, as bits. */
 atomic_uint *node_switches(struct node *node);

@@ -4,6 +4,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "settings/settings.h"
+
 __attribute__((format(printf, 3, 4))) static void hint(struct subject subject, const char *code,
 						       const char *format, ...)
 {
@@ -79,17 +81,18 @@ static void after_dqbuf(struct hints *hints, const struct call *call,
 static void check_adjusted(struct subject subject, const struct v4l2_pix_format *asked,
 			   const struct v4l2_pix_format *got)
 {
+	const bool resized = (asked->width && asked->width != got->width) ||
+			     (asked->height && asked->height != got->height);
 	char asked_name[FOURCC_TEXT_SIZE];
 	char got_name[FOURCC_TEXT_SIZE];
 
-	if ((!asked->width || asked->width == got->width) &&
-	    (!asked->height || asked->height == got->height) &&
-	    (!asked->pixelformat || asked->pixelformat == got->pixelformat))
+	if (!resized && (!asked->pixelformat || asked->pixelformat == got->pixelformat))
 		return;
 	hint(subject, "format-changed",
-	     "the driver changed the format: the program asked for %ux%u %s and must use %ux%u %s",
+	     "the driver changed the format: the program asked for %ux%u %s and must use %ux%u %s%s",
 	     asked->width, asked->height, fourcc_text(asked->pixelformat, asked_name), got->width,
-	     got->height, fourcc_text(got->pixelformat, got_name));
+	     got->height, fourcc_text(got->pixelformat, got_name),
+	     resized && !settings()->scales ? "; --scale delivers any size" : "");
 }
 
 static void after_s_fmt(struct hints *hints, const struct call *call,

@@ -181,6 +181,7 @@ void layout_to_format(const struct layout *layout, struct v4l2_format *format)
 	pix.pixelformat = layout->fourcc;
 	pix.width = layout->width;
 	pix.height = layout->height;
+	pix.field = layout->field;
 	pix.colorspace = layout->colour.colorspace;
 	pix.ycbcr_enc = (uint8_t)layout->colour.ycbcr_enc;
 	pix.quantization = (uint8_t)layout->colour.quantization;

@@ -3,6 +3,7 @@
 #define SHIM_V4L2_LAYOUT_H
 
 #include "v4l2/formats.h"
+#include "v4l2/transform.h"
 
 #define MAX_DIMENSION 32768U
 #define MAX_PLANE_SIZE (1U << 30)
@@ -41,6 +42,7 @@ struct layouts {
 	struct layout shown; /* to the program */
 	struct layout real;
 	struct v4l2_format real_format;
+	struct transform transform;
 };
 
 /*
@@ -49,7 +51,7 @@ struct layouts {
  */
 bool layout_from_format(struct layout *layout, const struct v4l2_format *format);
 
-/* Writes the pixel format, sizes and colours into a video format of either API. */
+/* Writes the pixel format, sizes, field order and colours into a video format of either API. */
 void layout_to_format(const struct layout *layout, struct v4l2_format *format);
 
 /*
@@ -67,6 +69,13 @@ bool layout_same(const struct layout *a, const struct layout *b);
 /* Whether both hold the same samples, so that copying rows turns one into the other. */
 bool layout_same_pixels(const struct layout *a, const struct layout *b);
 
+/* Whether the rows of a frame's two fields lie apart. */
+static inline bool field_is_split(uint32_t field)
+{
+	return field == V4L2_FIELD_ALTERNATE || field == V4L2_FIELD_SEQ_TB ||
+	       field == V4L2_FIELD_SEQ_BT;
+}
+
 /* The `field` of the first buffer of a stream. */
 static inline uint32_t layout_first_field(const struct layout *layout)
 {
@@ -77,6 +86,8 @@ static inline uint32_t layout_first_field(const struct layout *layout)
 struct image {
 	uint8_t *plane[VIDEO_MAX_PLANES];
 	size_t size[VIDEO_MAX_PLANES];
+	uint32_t field; /* these two as the driver gave them */
+	uint32_t sequence;
 };
 
 static inline uint8_t *image_component(const struct image *image, const struct layout *layout,

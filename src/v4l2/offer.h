@@ -60,6 +60,8 @@ struct offer {
 	bool multi_planar;
 	bool memory_to_memory;
 	bool is_uvc;
+	bool is_flipped;
+	bool has_split_fields; /* now, or perhaps after S_FMT */
 	bool has_pipeline; /* its formats are those that its media-controller graph can deliver */
 	bool has_timings;  /* DV timings */
 	bool has_linear_bayer;

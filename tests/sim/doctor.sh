@@ -83,6 +83,14 @@ test_says_when_libyuv_is_unusable() {
 	holds '.usable and .findings[0].id == "no-libyuv" and .queues[0].converted == []'
 }
 
+test_names_libv4l_for_a_vendor_format() {
+	examine mmap:fmt=S910
+	holds '.usable and .findings[0].id == "vendor-format"'
+	contains "$out" --v4l1
+	examine mmap:fmt=S910+YUYV
+	holds '.findings == []'
+}
+
 test_busy_and_forbidden_devices() {
 	refused mmap:busy busy
 	refused nv12m:busy busy

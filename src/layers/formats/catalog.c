@@ -2,13 +2,14 @@
 
 #include <string.h>
 
+#include "frames/transfer.h"
 #include "layers/formats/view.h"
 #include "pixels/pixels.h"
 #include "settings/quirks.h"
 
 static const struct catalog_entry *find_listed(const struct catalog *catalog, uint32_t shown)
 {
-	for (uint32_t i = 0; i < catalog->count; i++)
+	for (uint32_t i = 0; shown && i < catalog->count; i++)
 		if (catalog->entries[i].shown == shown)
 			return &catalog->entries[i];
 	return NULL;
@@ -21,7 +22,7 @@ static void add(struct catalog *catalog, struct catalog_entry entry)
 
 	if (listed && entry.real == entry.shown)
 		catalog->entries[listed - catalog->entries] = entry;
-	if (!listed && entry.shown && catalog->count < COUNT_OF(catalog->entries))
+	if (!listed && catalog->count < COUNT_OF(catalog->entries))
 		catalog->entries[catalog->count++] = entry;
 }
 
@@ -59,6 +60,7 @@ static int add_native(struct catalog *catalog, struct layer *driver)
 
 		if (result < 0)
 			return index ? 0 : result;
+		catalog->has_jpeg |= format_is_jpeg(real);
 		add(catalog,
 		    (struct catalog_entry){
 			    .shown = catalog->joined && is_scattered(&description) ? twin_of(real)
@@ -78,28 +80,31 @@ static void add_twins(struct catalog *catalog, bool joined)
 
 		twin.shown = twin_of(twin.real);
 		twin.emulated = joined;
-		if (format_is_scattered(twin.real) == joined)
+		if (twin.shown && format_is_scattered(twin.real) == joined)
 			add(catalog, twin);
 	}
 }
 
+/* The driver's own form of the format comes first, and the rest by cost. */
 uint32_t catalog_sources(const struct catalog *catalog, const struct catalog_entry *entry,
 			 uint32_t sources[MAX_ADDED_FORMATS])
 {
-	uint32_t count = 0;
+	const uint32_t own = entry->real != 0;
+	uint32_t count = own;
 
-	if (entry->real) {
-		sources[0] = entry->real;
-		return 1;
-	}
+	sources[0] = entry->real;
+	if (own && (!catalog->any_source || !catalog->complete || format_is_jpeg(entry->real)))
+		return count;
 	for (uint32_t i = 0; i < catalog->unconverted && count < MAX_ADDED_FORMATS; i++) {
 		const uint32_t real = catalog->entries[i].real;
 		const int cost = pixels_cost(real, entry->shown);
 		uint32_t place = count;
 
-		if (cost < 0 || !pixels_available(real))
+		/* A twin that is shown beside the driver's own format is no further source. */
+		if (cost < 0 || real == entry->real || catalog->entries[i].emulated ||
+		    !pixels_available(real))
 			continue;
-		for (; place && pixels_cost(sources[place - 1], entry->shown) > cost; place--)
+		for (; place > own && pixels_cost(sources[place - 1], entry->shown) > cost; place--)
 			sources[place] = sources[place - 1];
 		sources[place] = real;
 		count++;
@@ -107,15 +112,13 @@ uint32_t catalog_sources(const struct catalog *catalog, const struct catalog_ent
 	return count;
 }
 
-static void add_conversions(struct catalog *catalog)
+static void add_conversion(struct catalog *catalog, uint32_t target)
 {
-	for (size_t i = 0; pixels_target(i); i++) {
-		const struct catalog_entry entry = { .shown = pixels_target(i), .emulated = true };
-		uint32_t sources[MAX_ADDED_FORMATS];
+	const struct catalog_entry entry = { .shown = target, .emulated = true };
+	uint32_t sources[MAX_ADDED_FORMATS];
 
-		if (!find_listed(catalog, entry.shown) && catalog_sources(catalog, &entry, sources))
-			add(catalog, entry);
-	}
+	if (!find_listed(catalog, target) && catalog_sources(catalog, &entry, sources))
+		add(catalog, entry);
 }
 
 /* Returns 0, or the errno with which the driver refuses to list anything. */
@@ -128,6 +131,8 @@ static int build(struct formats_layer *formats, uint32_t type, uint32_t bus_code
 	catalog->bus_code = bus_code;
 	catalog->joined = joins_planes(formats);
 	catalog->count = 0;
+	catalog->has_jpeg = false;
+	catalog->any_source = options->any_source && options->convert && !V4L2_TYPE_IS_OUTPUT(type);
 	catalog->complete = !options->convert || V4L2_TYPE_IS_OUTPUT(type);
 
 	const int result = add_native(catalog, formats->layer.below);
@@ -156,26 +161,23 @@ struct catalog *catalog_for(struct formats_layer *formats, uint32_t type)
 	return &formats->catalog[type_direction(type)];
 }
 
-/* dlopen() waits for the loader, whose holder may be in a constructor that opens a camera. */
-static void load_converters(const struct catalog *catalog, struct device *device)
-{
-	const enum lock_scope scope = device->lock.scope;
-	bool has_jpeg = false;
-
-	for (uint32_t i = 0; i < catalog->unconverted; i++)
-		has_jpeg |= format_is_jpeg(catalog->entries[i].real);
-	lock_release(&device->lock);
-	pixels_available(has_jpeg ? V4L2_PIX_FMT_MJPEG : V4L2_PIX_FMT_YUYV);
-	lock_take_for(&device->lock, scope);
-}
-
 void catalog_complete(struct catalog *catalog, struct device *device)
 {
 	if (catalog->complete)
 		return;
-	load_converters(catalog, device);
-	add_conversions(catalog);
+	transfer_can_load(device, catalog->has_jpeg ? V4L2_PIX_FMT_MJPEG : V4L2_PIX_FMT_YUYV);
+	for (size_t i = 0; pixels_target(i); i++)
+		add_conversion(catalog, pixels_target(i));
 	catalog->complete = true;
+}
+
+/* Encoding is for programs that can take nothing else, and not for those that would decode it. */
+static void add_encoding(struct formats_layer *formats, struct catalog *catalog)
+{
+	if (formats->options.convert && !V4L2_TYPE_IS_OUTPUT(catalog->type) &&
+	    !steers(formats, QUIRK_DECODES_JPEG) &&
+	    transfer_can_load(formats->layer.device, V4L2_PIX_FMT_MJPEG) && !catalog->has_jpeg)
+		add_conversion(catalog, V4L2_PIX_FMT_MJPEG);
 }
 
 const struct catalog_entry *catalog_find(struct formats_layer *formats, uint32_t type,
@@ -183,8 +185,10 @@ const struct catalog_entry *catalog_find(struct formats_layer *formats, uint32_t
 {
 	struct catalog *catalog = catalog_for(formats, type);
 
-	if (!find_listed(catalog, shown))
+	if (!find_listed(catalog, shown) || catalog->any_source)
 		catalog_complete(catalog, formats->layer.device);
+	if (!find_listed(catalog, shown) && shown == V4L2_PIX_FMT_MJPEG)
+		add_encoding(formats, catalog);
 	return find_listed(catalog, shown);
 }
 
@@ -214,7 +218,8 @@ static bool looks_wrong(const struct formats_layer *formats, uint32_t fourcc)
 
 	for (size_t i = 0; i < COUNT_OF(quirks->misread); i++)
 		if (quirks->misread[i] == fourcc)
-			return true;
+			return (formats->options.transformed && pixels_cost(fourcc, fourcc) < 0) ||
+			       true;
 	return formats->options.linear_bayer && format_is_bayer(fourcc);
 }
 
@@ -240,11 +245,15 @@ static bool is_converted_instead(struct formats_layer *formats, const struct cat
 	return false;
 }
 
+static bool is_encoding(const struct catalog_entry *entry)
+{
+	return !entry->real && format_is_jpeg(entry->shown);
+}
+
 static int describe(struct formats_layer *formats, const struct catalog *catalog,
-		    struct v4l2_fmtdesc *description)
+		    const struct catalog_entry *entry, struct v4l2_fmtdesc *description)
 {
 	const uint32_t index = description->index;
-	const struct catalog_entry *entry = &catalog->entries[index];
 
 	if (entry->real) {
 		const int result =
@@ -259,8 +268,11 @@ static int describe(struct formats_layer *formats, const struct catalog *catalog
 	description->index = index;
 	if (entry->emulated || is_converted_instead(formats, catalog, entry))
 		description->flags |= V4L2_FMT_FLAG_EMULATED;
-	if (entry->shown != entry->real) {
-		description->pixelformat = entry->shown;
+	description->pixelformat = entry->shown;
+	if (is_encoding(entry)) {
+		description->flags |= V4L2_FMT_FLAG_COMPRESSED;
+		memcpy(description->description, "Motion-JPEG", sizeof("Motion-JPEG"));
+	} else if (entry->shown != entry->real) {
 		memcpy(description->description, format_find(entry->shown)->description,
 		       sizeof(description->description));
 	}
@@ -270,8 +282,39 @@ static int describe(struct formats_layer *formats, const struct catalog *catalog
 /* A program that cannot tell conversions from the rest would take one that it does not need. */
 static bool lists_conversions(struct formats_layer *formats, uint32_t type)
 {
-	return !has_quirk(formats->layer.device->quirks, QUIRK_IGNORES_EMULATED) ||
-	       !catalog_first_native(formats, type, 0);
+	return !steers(formats, QUIRK_IGNORES_EMULATED) || !catalog_first_native(formats, type, 0);
+}
+
+/* Many programs take MJPEG wherever they see it, so the rest have to ask for it by name. */
+static bool lists_encoding(const struct formats_layer *formats)
+{
+	return formats->options.only_one == V4L2_PIX_FMT_MJPEG ||
+	       steers(formats, QUIRK_HEEDS_EMULATED);
+}
+
+/* The entry with this index in ENUM_FMT, among the first `count`; or NULL. */
+static const struct catalog_entry *nth_shown(const struct formats_layer *formats,
+					     const struct catalog *catalog, uint32_t count,
+					     uint32_t index)
+{
+	for (const struct catalog_entry *entry = catalog->entries; count--; entry++)
+		if (entry->shown && (!is_encoding(entry) || lists_encoding(formats)) && !index--)
+			return entry;
+	return NULL;
+}
+
+const struct catalog_entry *catalog_nth(struct formats_layer *formats, struct catalog *catalog,
+					uint32_t index)
+{
+	const struct catalog_entry *entry =
+		nth_shown(formats, catalog, catalog->unconverted, index);
+
+	if (entry || !lists_conversions(formats, catalog->type))
+		return entry;
+	catalog_complete(catalog, formats->layer.device);
+	if (lists_encoding(formats))
+		add_encoding(formats, catalog);
+	return nth_shown(formats, catalog, catalog->count, index);
 }
 
 int catalog_enum_fmt(struct layer *layer, uint32_t request, void *arg)
@@ -291,11 +334,8 @@ int catalog_enum_fmt(struct layer *layer, uint32_t request, void *arg)
 
 	if (result)
 		return result;
-	if (description->index >= catalog->unconverted) {
-		if (!lists_conversions(formats, type))
-			return -EINVAL;
-		catalog_complete(catalog, layer->device);
-	}
-	return description->index < catalog->count ? describe(formats, catalog, description)
-						   : -EINVAL;
+
+	const struct catalog_entry *entry = catalog_nth(formats, catalog, description->index);
+
+	return entry ? describe(formats, catalog, entry, description) : -EINVAL;
 }

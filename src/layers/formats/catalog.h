@@ -26,6 +26,10 @@ bool catalog_is_native(struct formats_layer *formats, uint32_t type, uint32_t sh
 /* The native format that a known program would reach from that position on, if it reads it well. */
 uint32_t catalog_first_native(struct formats_layer *formats, uint32_t type, uint32_t position);
 
+/* The entry that ENUM_FMT gives for the index, or NULL. */
+const struct catalog_entry *catalog_nth(struct formats_layer *formats, struct catalog *catalog,
+					uint32_t index);
+
 int catalog_enum_fmt(struct layer *layer, uint32_t request, void *arg);
 
 #endif

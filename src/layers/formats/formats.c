@@ -46,6 +46,20 @@ static int enum_intervals(struct layer *layer, uint32_t request, void *arg)
 		     : enum_unlisted(layer, request, arg, interval->pixel_format);
 }
 
+static int querycap(struct layer *layer, uint32_t request, void *arg)
+{
+	const uint32_t outputs = V4L2_CAP_VIDEO_OUTPUT | V4L2_CAP_VIDEO_OUTPUT_MPLANE;
+	struct v4l2_capability *capability = arg;
+	const int result = forward(layer, request, arg);
+
+	if (has_quirk(layer->device->quirks, QUIRK_SHUNS_OUTPUTS) &&
+	    self(layer)->options.type[CAPTURE] && !self(layer)->options.memory_to_memory) {
+		capability->capabilities &= ~outputs;
+		capability->device_caps &= ~outputs;
+	}
+	return result;
+}
+
 /* Another input may have other formats. */
 static int switch_source(struct layer *layer, uint32_t request, void *arg)
 {
@@ -57,6 +71,7 @@ static int switch_source(struct layer *layer, uint32_t request, void *arg)
 static const struct layer_ops formats_ops = {
 	.handlers =
 		(const struct ioctl_handler[]){
+			{ VIDIOC_QUERYCAP, querycap },
 			{ VIDIOC_ENUM_FMT, catalog_enum_fmt },
 			{ VIDIOC_G_FMT, formats_get_format },
 			{ VIDIOC_TRY_FMT, formats_set_format },
@@ -68,7 +83,7 @@ static const struct layer_ops formats_ops = {
 			{ VIDIOC_S_OUTPUT, switch_source },
 			{ 0 },
 		},
-	.get_formats = get_formats,
+	.get_formats = formats_get_pair,
 };
 
 int formats_push(struct device *device, const struct formats_options *options)

@@ -15,6 +15,9 @@ struct formats_options {
 	bool may_try;		   /* TRY_FMT is quick, and changes nothing */
 	bool keeps_source;	   /* another would mean setting a pipeline up anew */
 	bool linear_bayer;	   /* which is dark and green unless the library converts it */
+	bool transformed;	   /* a layer above scales or turns, but only the targets */
+	bool any_source;	   /* convert even to a native format, for a size or a rate */
+	uint32_t only_one;	   /* the format that the user has named, or 0 */
 	bool filters_by_bus;	   /* ENUM_FMT takes an mbus_code */
 	uint32_t type[DIRECTIONS]; /* of the queues, in the API that this layer speaks */
 };

@@ -63,11 +63,12 @@ static int negotiate(struct formats_layer *formats, uint32_t request,
 static int negotiate_first(struct formats_layer *formats, uint32_t request,
 			   const struct v4l2_format *like, struct negotiation *outcome)
 {
-	const struct catalog *catalog = catalog_for(formats, like->type);
+	const struct catalog_entry *first =
+		catalog_nth(formats, catalog_for(formats, like->type), 0);
 	int result = -ENODATA;
 
-	if (catalog->count) {
-		const struct v4l2_format asked = view_request(like, catalog->entries[0].shown);
+	if (first) {
+		const struct v4l2_format asked = view_request(like, first->shown);
 
 		result = negotiate(formats, request, &asked, outcome);
 	}
@@ -93,25 +94,29 @@ static int current_format(struct formats_layer *formats, uint32_t type, bool set
 	return negotiate_first(formats, settle ? VIDIOC_S_FMT : VIDIOC_TRY_FMT, &hidden, outcome);
 }
 
-int get_formats(struct layer *layer, bool settle, struct v4l2_format *shown,
-		struct v4l2_format *real)
+int formats_get_pair(struct layer *layer, bool settle, struct format_pair *pair)
 {
-	struct negotiation now = { .real = *real };
-	const bool ours = is_ours(self(layer), real->type);
-	const int result = ours ? current_format(self(layer), real->type, settle, &now)
-				: forward(layer, VIDIOC_G_FMT, &now.real);
+	struct negotiation now;
 
-	*real = now.real;
-	*shown = ours ? now.shown : now.real;
+	if (!is_ours(self(layer), pair->real.type))
+		return layer_formats(layer->below, settle, pair);
+
+	const int result = current_format(self(layer), pair->real.type, settle, &now);
+
+	if (!result)
+		*pair = (struct format_pair){ .shown = now.shown, .real = now.real };
 	return result;
 }
 
 int formats_get_format(struct layer *layer, uint32_t request, void *arg)
 {
-	struct v4l2_format real = *(struct v4l2_format *)arg;
+	struct format_pair pair = { .real = *(struct v4l2_format *)arg };
+	const int result = formats_get_pair(layer, false, &pair);
 
 	(void)request;
-	return get_formats(layer, false, arg, &real);
+	if (result >= 0)
+		*(struct v4l2_format *)arg = pair.shown;
+	return result;
 }
 
 /*
@@ -134,7 +139,7 @@ static void drop_stale_stride(struct formats_layer *formats, struct v4l2_format 
 
 static bool is_reshaped(const struct negotiation *outcome)
 {
-	struct layouts layouts;
+	struct layouts layouts = { .transform.rotation = 0 };
 
 	layout_from_format(&layouts.shown, &outcome->shown);
 	layout_from_format(&layouts.real, &outcome->real);
@@ -200,7 +205,8 @@ static void choose_source_again(struct formats_layer *formats, uint32_t type,
 	const struct catalog_entry *entry =
 		catalog_find(formats, type, pix_as_multi(&now.shown).pixelformat);
 
-	if (entry && !entry->real && !formats->layer.device->has_buffers[CAPTURE] &&
+	if (entry && (!entry->real || formats->options.any_source) &&
+	    !formats->layer.device->has_buffers[CAPTURE] &&
 	    choose_source(formats, entry, &now.shown, interval) !=
 		    pix_as_multi(&now.real).pixelformat)
 		negotiate(formats, VIDIOC_S_FMT, &now.shown, &next);

@@ -4,8 +4,7 @@
 
 #include "layers/formats/state.h"
 
-int get_formats(struct layer *layer, bool settle, struct v4l2_format *shown,
-		struct v4l2_format *real);
+int formats_get_pair(struct layer *layer, bool settle, struct format_pair *pair);
 int formats_get_format(struct layer *layer, uint32_t request, void *arg);
 int formats_set_format(struct layer *layer, uint32_t request, void *arg); /* and TRY_FMT */
 int formats_set_rate(struct layer *layer, uint32_t request, void *arg);

@@ -3,7 +3,6 @@
 #define SHIM_LAYERS_FORMATS_SIZES_H
 
 #include "stack/layer.h"
-#include "v4l2/layout.h"
 
 /* Every size that some source has, once. */
 int sizes_of_sources(struct layer *driver, const uint32_t *sources, uint32_t count,
@@ -12,8 +11,5 @@ int sizes_of_sources(struct layer *driver, const uint32_t *sources, uint32_t cou
 /* Every rate that some source has at the size, once, the highest first. */
 int intervals_of_sources(struct layer *driver, const uint32_t *sources, uint32_t count,
 			 struct v4l2_frmivalenum *interval);
-
-/* How far the nearest of a source's rates is from the one wanted. 0 if it lists none. */
-uint64_t rate_distance(struct layer *driver, const struct layout *source, struct v4l2_fract wanted);
 
 #endif

@@ -3,9 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "layers/formats/sizes.h"
 #include "layers/formats/view.h"
-#include "settings/quirks.h"
+#include "stack/modes.h"
 
 static bool is_grey(uint32_t fourcc)
 {
@@ -31,6 +30,17 @@ static bool is_current(struct formats_layer *formats, uint32_t type, uint32_t so
 	       pix_as_multi(&format).pixelformat == source;
 }
 
+static uint64_t distance_from_rate(struct formats_layer *formats, const struct layout *source,
+				   struct v4l2_fract wanted)
+{
+	const struct v4l2_frmsize_discrete size = { source->width, source->height };
+
+	if (!rate_of(wanted))
+		return 0;
+	return rate_distance(nearest_interval(formats->layer.below, source->fourcc, size, wanted),
+			     wanted);
+}
+
 /* False if the driver will not give the source, or not in a layout that can be read. */
 static bool measure(struct formats_layer *formats, const struct v4l2_format *asked, uint32_t source,
 		    struct v4l2_fract interval, uint64_t shortfall[SHORTFALLS])
@@ -47,7 +57,7 @@ static bool measure(struct formats_layer *formats, const struct v4l2_format *ask
 				   (uint64_t)llabs((int64_t)got.height - wanted.height);
 	shortfall[OTHER_SIZE] = shortfall[SIZE_DISTANCE] > 0;
 	shortfall[NO_COLOUR] = is_grey(source) && !is_grey(wanted.pixelformat);
-	shortfall[RATE_DISTANCE] = rate_distance(formats->layer.below, &got, interval);
+	shortfall[RATE_DISTANCE] = distance_from_rate(formats, &got, interval);
 	shortfall[NOT_CURRENT] =
 		formats->options.keeps_source && !is_current(formats, asked->type, source);
 	return true;
@@ -71,8 +81,8 @@ uint32_t choose_source(struct formats_layer *formats, const struct catalog_entry
 		catalog_sources(&formats->catalog[type_direction(asked->type)], entry, sources);
 	uint32_t best = count ? sources[0] : entry->shown;
 
-	/* A program that names no rate expects moving pictures. */
-	if (!interval.numerator || !interval.denominator)
+	/* A program that names no rate expects moving pictures, but not a needless conversion. */
+	if (!entry->real && !rate_of(interval))
 		interval = (struct v4l2_fract){ 1, 30 };
 	for (uint32_t i = 0; count > 1 && i < count && is_less(none, least); i++) {
 		uint64_t shortfall[SHORTFALLS];
@@ -101,7 +111,7 @@ bool leads_to_native(struct formats_layer *formats, uint32_t type, uint32_t four
 	const struct quirks *quirks = formats->layer.device->quirks;
 	uint32_t position = formats->tried;
 
-	if (!has_quirk(quirks, QUIRK_TRIES_IN_ORDER) || V4L2_TYPE_IS_OUTPUT(type))
+	if (!steers(formats, QUIRK_TRIES_IN_ORDER) || V4L2_TYPE_IS_OUTPUT(type))
 		return false;
 	while (position < MAX_QUIRK_FORMATS && quirks->formats[position] != fourcc)
 		position++;

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "frames/transfer.h"
 #include "pixels/pixels.h"
 #include "settings/quirks.h"
 
@@ -74,35 +75,31 @@ struct view view_choose(const struct v4l2_format *asked, bool converted,
 
 static bool can_convert(const struct layout *real, uint32_t target)
 {
-	return (real->format || format_is_jpeg(real->fourcc)) &&
+	return target != real->fourcc && !are_twins(real->fourcc, target) &&
+	       (real->format || format_is_jpeg(real->fourcc)) &&
 	       pixels_cost(real->fourcc, target) >= 0 && pixels_available(real->fourcc);
 }
 
-/* The format to show, or NULL to leave an opaque one as it is. */
+/* The driver's format or its twin, or NULL to leave an opaque one as it is. */
 static const struct pixel_format *shown_format(const struct layout *real, uint32_t wanted,
 					       const struct formats_layer *formats)
 {
-	const struct formats_options *options = &formats->options;
-	const struct pixel_format *format = format_find(wanted);
-	const bool joins = joins_planes(formats) || options->offers_joined;
+	if (!real->format)
+		return NULL;
 
-	if (format && format != real->format) {
-		const bool twin = real->format && real->format->twin == wanted;
+	const bool joined = real->planes > 1;
+	const bool offered = joined ? formats->options.offers_joined : formats->options.split;
 
-		if (twin && (format->planes > 1 ? options->split : joins))
-			return format;
-		if (!twin && options->convert && can_convert(real, wanted))
-			return format;
-	}
-	if (joins_planes(formats) && real->format && real->planes > 1)
-		return format_find(real->format->twin);
-	return real->format;
+	return (joined && joins_planes(formats)) ||
+			       (offered && wanted && wanted == real->format->twin)
+		       ? format_find(real->format->twin)
+		       : real->format;
 }
 
 /* A stride that the subsampled rows can follow. */
 static uint32_t usable_stride(const struct pixel_format *format, uint32_t stride, uint32_t width)
 {
-	return stride > width * format->bits / 8 ? stride + stride % format->h_sub : 0;
+	return format && stride > width * format->bits / 8 ? stride + stride % format->h_sub : 0;
 }
 
 /* A decoder has no sizes until it has seen the stream, but its twin can be named already. */
@@ -121,10 +118,12 @@ static bool join_unsized(struct v4l2_format *format)
 	return true;
 }
 
-/* A codec's programs respect bytesperline, and so do those that know formats of several planes. */
+/* A codec's programs respect bytesperline, and so do those that know several planes or deep Bayer.
+ */
 static bool needs_tight_rows(const struct formats_layer *formats, const struct pixel_format *format)
 {
 	return format->planes == 1 && !formats->options.memory_to_memory &&
+	       !(format_is_bayer(format->fourcc) && format->bits > 8) &&
 	       (joins_planes(formats) ||
 		has_quirk(formats->layer.device->quirks, QUIRK_IGNORES_STRIDE));
 }
@@ -144,38 +143,52 @@ static void leave_out_offsets(struct v4l2_format *format, const struct layout *r
 			format->fmt.pix_mp.plane_fmt[i].sizeimage = layout_payload(real, i);
 }
 
+/* Shows the driver's pixels as they are, in the planes and rows that the program needs. */
+static bool rearrange(const struct formats_layer *formats, const struct layout *real,
+		      uint32_t wanted, uint32_t stride, struct v4l2_format *format)
+{
+	const struct pixel_format *shown_as = shown_format(real, wanted, formats);
+	struct layout shown = *real;
+
+	if (!shown_as)
+		return !joins_planes(formats) || real->planes <= 1 || join_unsized(format);
+
+	const bool tight = needs_tight_rows(formats, shown_as);
+
+	if (shown_as == real->format && !tight && !misstates_stride(format, real)) {
+		if (has_quirk(formats->layer.device->quirks, QUIRK_SIZE_EXCLUDES_OFFSET) &&
+		    !formats->options.memory_to_memory)
+			leave_out_offsets(format, real);
+		return true;
+	}
+	if (!layout_arrange(&shown, shown_as,
+			    tight ? usable_stride(shown_as, stride, real->width)
+				  : real->component[0].stride))
+		return false;
+	layout_to_format(&shown, format);
+	return true;
+}
+
 bool view_apply(const struct view *view, const struct formats_layer *formats,
 		struct v4l2_format *format)
 {
 	struct layout real;
-	const bool sane = layout_from_format(&real, format);
+
+	if (!layout_from_format(&real, format))
+		return !joins_planes(formats) || real.planes <= 1 || join_unsized(format);
+
 	/* A flip of the sensor changes the order of its colours, and the conversion follows. */
 	const bool applies = view->real_fourcc == real.fourcc ||
 			     (format_is_bayer(view->real_fourcc) && format_is_bayer(real.fourcc));
-	const struct pixel_format *shown_as =
-		sane ? shown_format(&real, applies ? view->shown_fourcc : 0, formats) : NULL;
-
-	if (!shown_as)
-		return !joins_planes(formats) || real.planes <= 1 || join_unsized(format);
-
-	const bool tight = needs_tight_rows(formats, shown_as);
-	const bool converted =
-		!real.format || (shown_as != real.format && shown_as->twin != real.format->fourcc);
-	const uint32_t asked = applies && view->width == real.width ? view->shown_stride : 0;
+	const uint32_t wanted = applies ? view->shown_fourcc : 0;
+	const uint32_t stride = applies && view->width == real.width ? view->shown_stride : 0;
 	struct layout shown = real;
 
-	if (shown_as == real.format && !tight && !misstates_stride(format, &real)) {
-		if (has_quirk(formats->layer.device->quirks, QUIRK_SIZE_EXCLUDES_OFFSET) &&
-		    !formats->options.memory_to_memory)
-			leave_out_offsets(format, &real);
-		return true;
-	}
-	if (!layout_arrange(&shown, shown_as,
-			    tight || converted ? usable_stride(shown_as, asked, real.width)
-					       : real.component[0].stride))
+	if (!formats->options.convert || !can_convert(&real, wanted))
+		return rearrange(formats, &real, wanted, stride, format);
+	if (!transfer_arrange(&shown, &real, wanted,
+			      usable_stride(format_find(wanted), stride, real.width)))
 		return false;
-	if (converted)
-		shown.colour = pixels_colour(&real, shown.fourcc);
 	layout_to_format(&shown, format);
 	return true;
 }

@@ -36,7 +36,8 @@ static int add_slot(struct adapter *adapter, uint32_t index, const uint32_t *len
 	slot->sharing = adapter->route.sharing;
 	for (uint32_t i = 0; i < adapter_shown(adapter)->planes; i++) {
 		/* Only the driver knows how large a compressed frame can get. */
-		const bool opaque = !adapter_shown(adapter)->format;
+		const bool opaque = !adapter_shown(adapter)->format &&
+				    adapter->transfer.relation == RELATION_SAME;
 
 		slot->shown[i].least_length =
 			opaque ? adapter->pool.buffers[index]->length[i] : lengths[i];
@@ -91,6 +92,7 @@ void adapter_cancelled(struct adapter *adapter)
 	for (uint32_t index = 0; index < MAX_BUFFERS; index++)
 		if (adapter->slots[index] && adapter->slots[index]->in_driver)
 			frame_returned(adapter, adapter->slots[index]);
+	adapter->transfer.fields.has_first = false;
 	adapter->streaming = false;
 }
 
@@ -103,6 +105,8 @@ static void present(const struct adapter *adapter, const struct slot *slot, stru
 	head->memory = adapter->route.program_memory;
 	head->flags &= ~(CACHE_HINTS | V4L2_BUF_FLAG_MAPPED);
 	head->flags |= slot->cache_hints;
+	if (adapter_shown(adapter)->field != adapter->transfer.layouts.real.field)
+		head->field = adapter_shown(adapter)->field;
 	if (head->memory == V4L2_MEMORY_MMAP && pages_are_mapped(adapter, slot))
 		head->flags |= V4L2_BUF_FLAG_MAPPED;
 	buffer->plane_count = adapter_shown(adapter)->planes;
@@ -156,32 +160,9 @@ int adapter_query(struct adapter *adapter, struct buffer *buffer)
 		result = ask_driver(adapter, VIDIOC_QUERYBUF, slot->index, buffer);
 	if (result)
 		return result;
-	if (slot->in_driver && (buffer->head.flags & V4L2_BUF_FLAG_DONE))
+	if (slot->in_driver && (buffer->head.flags & V4L2_BUF_FLAG_DONE) &&
+	    !transfer_pairs_fields(&adapter->transfer))
 		deliver(adapter, slot, buffer);
-	present(adapter, slot, buffer);
-	return 0;
-}
-
-int adapter_dequeue(struct adapter *adapter, struct buffer *buffer)
-{
-	int result = check_room(adapter, buffer);
-
-	if (!result)
-		result = ask_driver(adapter, VIDIOC_DQBUF, 0, buffer);
-	if (result)
-		return result;
-
-	/* The wait unlocked the device, so another thread may have stopped the stream. */
-	struct slot *slot = adapter_slot(adapter, buffer->head.index);
-	/* v4l2loopback returns buffers that were never queued, which is safe with MMAP alone. */
-	const bool unqueued_is_safe =
-		adapter->streaming && adapter->route.program_memory == V4L2_MEMORY_MMAP;
-
-	if (!slot || (!slot->in_driver && !unqueued_is_safe))
-		return refuse(EINVAL, "the driver returned a buffer that is not queued");
-	slot->delivered &= slot->in_driver;
-	deliver(adapter, slot, buffer);
-	frame_returned(adapter, slot);
 	present(adapter, slot, buffer);
 	return 0;
 }
@@ -273,4 +254,52 @@ int adapter_enqueue(struct adapter *adapter, uint32_t request, struct buffer *bu
 		return result;
 	slot->sharing = SHARE_NOTHING;
 	return enqueue_anew(adapter, slot, request, buffer);
+}
+
+static int dequeue_one(struct adapter *adapter, struct buffer *buffer)
+{
+	int result = check_room(adapter, buffer);
+
+	if (!result)
+		result = ask_driver(adapter, VIDIOC_DQBUF, 0, buffer);
+	if (result)
+		return result;
+
+	/* The wait unlocked the device, so another thread may have stopped the stream. */
+	struct slot *slot = adapter_slot(adapter, buffer->head.index);
+	/* v4l2loopback returns buffers that were never queued, which is safe with MMAP alone. */
+	const bool unqueued_is_safe =
+		adapter->streaming && adapter->route.program_memory == V4L2_MEMORY_MMAP;
+
+	if (!slot || (!slot->in_driver && !unqueued_is_safe))
+		return refuse(EINVAL, "the driver returned a buffer that is not queued");
+	slot->delivered &= slot->in_driver;
+	deliver(adapter, slot, buffer);
+	frame_returned(adapter, slot);
+	present(adapter, slot, buffer);
+	return 0;
+}
+
+/* A buffer that held the first field of a frame goes back to the driver unseen. */
+int adapter_dequeue(struct adapter *adapter, struct buffer *buffer)
+{
+	struct field_pair *fields = &adapter->transfer.fields;
+	int result = dequeue_one(adapter, buffer);
+
+	if (result || !fields->just_kept)
+		return result;
+
+	struct slot *slot = adapter_slot(adapter, buffer->head.index);
+
+	fields->just_kept = false;
+	slot->delivered = false;
+	result = frame_send(adapter, slot);
+	if (!result)
+		result = queue_to_driver(adapter, slot, VIDIOC_QBUF, buffer);
+	if (result)
+		return result;
+	field_pair_await(adapter->transfer.device);
+	/* The wait unlocked the device. A third field is never kept, so this ends. */
+	return adapter->streaming ? adapter_dequeue(adapter, buffer)
+				  : refuse(EINVAL, "the queue is not streaming");
 }

@@ -309,7 +309,8 @@ static int format_for_driver(struct layer *layer, const struct adapter *adapter,
 
 	const int result = layer_layouts(layer->below, asked->type, false, &now);
 
-	*format = now.real_format;
+	if (!result)
+		*format = now.real_format;
 	if (result || adapter->transfer.relation != RELATION_SAME)
 		return result;
 

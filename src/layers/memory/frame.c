@@ -204,12 +204,9 @@ static uint8_t *reach_shown(const struct adapter *adapter, struct slot *slot, ui
 }
 
 /* `real` has the sizes. Its planes are mapped as they are needed. */
-static bool copy_span(struct adapter *adapter, struct slot *slot, struct image *real,
-		      const struct buffer *described, struct span span)
+static bool reach_real(struct adapter *adapter, struct slot *slot, struct image *real,
+		       const struct buffer *described)
 {
-	span.data = reach_shown(adapter, slot, span.plane, span.offset, span.size);
-	if (!span.data)
-		return false;
 	for (uint32_t i = 0; i < adapter->pool.planes; i++) {
 		if (real->plane[i])
 			continue;
@@ -218,11 +215,34 @@ static bool copy_span(struct adapter *adapter, struct slot *slot, struct image *
 			return false;
 		real->plane[i] += described ? described->planes[i].data_offset : 0;
 	}
-	if (adapter->transfer.relation == RELATION_CONVERTED)
-		return transfer_convert(&adapter->transfer, real,
-					&(struct image){ { span.data }, { span.size } });
+	return true;
+}
+
+static bool copy_span(struct adapter *adapter, struct slot *slot, struct image *real,
+		      const struct buffer *described, struct span span)
+{
+	span.data = reach_shown(adapter, slot, span.plane, span.offset, span.size);
+	if (!span.data || !reach_real(adapter, slot, real, described))
+		return false;
 	transfer_span(&adapter->transfer, real, &span);
 	return true;
+}
+
+static bool convert(struct adapter *adapter, struct slot *slot, struct image *real,
+		    const struct buffer *described)
+{
+	struct image shown = { .plane = { NULL } };
+
+	for (uint32_t i = 0; i < adapter_shown(adapter)->planes; i++) {
+		shown.size[i] = layout_payload(adapter_shown(adapter), i);
+		shown.plane[i] = reach_shown(adapter, slot, i, 0, shown.size[i]);
+		if (!shown.plane[i])
+			return false;
+	}
+	if (!reach_real(adapter, slot, real, described))
+		return false;
+	slot->converted_size = transfer_convert(&adapter->transfer, real, &shown);
+	return slot->converted_size;
 }
 
 static bool copy_unshared(struct adapter *adapter, struct slot *slot, struct image *real,
@@ -297,7 +317,8 @@ static bool remove_offset(struct adapter *adapter, struct slot *slot, struct ima
 
 bool frame_receive(struct adapter *adapter, struct slot *slot, const struct buffer *described)
 {
-	struct image real = { 0 };
+	struct image real = { .field = described->head.field,
+			      .sequence = described->head.sequence };
 
 	for (uint32_t i = 0; i < adapter->pool.planes; i++) {
 		if (!plane_payload(&described->planes[i], slot->driver_plane[i].length,
@@ -309,6 +330,8 @@ bool frame_receive(struct adapter *adapter, struct slot *slot, const struct buff
 		return true;
 	if (!transfer_accepts(&adapter->transfer, &real))
 		return false;
+	if (adapter->transfer.relation == RELATION_CONVERTED)
+		return convert(adapter, slot, &real, described);
 	for (uint32_t i = 0; i < adapter->pool.planes; i++) {
 		const uint32_t offset = described->planes[i].data_offset;
 
@@ -343,6 +366,8 @@ uint32_t frame_bytes_used(const struct adapter *adapter, const struct slot *slot
 	plane_payload(source, SIZE_MAX, &size);
 	if (!size)
 		return 0;
+	if (adapter->transfer.relation == RELATION_CONVERTED && !adapter_shown(adapter)->format)
+		return (uint32_t)slot->converted_size;
 	return (uint32_t)LESSER(transfer_shown_size(&adapter->transfer, plane, size),
 				given->length);
 }

@@ -124,8 +124,9 @@ static int follow_format(struct layer *layer, struct adapter *adapter)
 
 	if (result)
 		return result == -EINVAL ? 0 : result;
-	if (layout_same(&now.shown, &old->shown) && layout_same(&now.real, &old->real))
-		return now.real.field == old->real.field &&
+	if (layouts_relation(&now) == adapter->transfer.relation &&
+	    layout_same(&now.shown, &old->shown) && layout_same(&now.real, &old->real))
+		return now.real.field == old->real.field && now.shown.field == old->shown.field &&
 				       !memcmp(&now.real.colour, &old->real.colour,
 					       sizeof(now.real.colour))
 			       ? 0

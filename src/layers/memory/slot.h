@@ -22,6 +22,7 @@ struct slot {
 	bool exported;
 	enum sharing sharing; /* the route's, unless this buffer has had to give it up */
 	uint32_t cache_hints;
+	size_t converted_size; /* of the first plane, which for JPEG varies */
 	struct slot_plane shown[VIDEO_MAX_PLANES];
 	struct v4l2_plane driver_plane[VIDEO_MAX_PLANES]; /* to the driver */
 	bool pointed[VIDEO_MAX_PLANES];	    /* which of those are the program's memory */

@@ -149,6 +149,8 @@ static bool set_current(struct fileio *fileio, const struct buffer *buffer)
 	}
 	if (!fileio->real.size[0] || !transfer_accepts(&fileio->transfer, &fileio->real))
 		return false;
+	fileio->real.field = buffer->head.field;
+	fileio->real.sequence = buffer->head.sequence;
 	fileio->index = index;
 	fileio->size = 0;
 	fileio->position = 0;
@@ -179,24 +181,40 @@ static void copy_plainly(const struct fileio *fileio, uint8_t *data, size_t size
 	}
 }
 
-/* Returns 0, -ENOMEM, or -EBADMSG for a damaged frame. */
-static int copy_converted(struct fileio *fileio, uint8_t *data, size_t size)
+/* Converts straight into `data` if there is room for all. 0, -ENOMEM, or -EBADMSG if no frame
+ * results. */
+static int convert(struct fileio *fileio, uint8_t *data, bool whole)
 {
-	const bool whole = size == fileio->size;
+	struct image target = { .plane = { NULL } };
 
 	if (!whole && !fileio->converted && !(fileio->converted = heap_alloc(fileio->size)))
 		return -ENOMEM;
-
-	const struct image target = { { whole ? data : fileio->converted }, { fileio->size } };
-
-	if (!fileio->is_converted && !transfer_convert(&fileio->transfer, &fileio->real, &target))
-		return -EBADMSG;
-	if (!whole) {
-		fileio->is_converted = true;
-		memcpy(data, fileio->converted + fileio->position, size);
-		fileio->transfer.device->bytes_copied += size;
+	for (uint32_t i = 0; i < shown(fileio)->planes; i++) {
+		target.size[i] = plane_bytes(fileio, i);
+		target.plane[i] = i	  ? target.plane[i - 1] + target.size[i - 1]
+				  : whole ? data
+					  : fileio->converted;
 	}
-	return 0;
+
+	const size_t written = transfer_convert(&fileio->transfer, &fileio->real, &target);
+
+	if (written && !shown(fileio)->format)
+		fileio->size = written;
+	fileio->is_converted = !whole;
+	return written ? 0 : -EBADMSG;
+}
+
+/* `*size` shrinks if a JPEG turns out shorter. */
+static int copy_converted(struct fileio *fileio, uint8_t *data, size_t *size)
+{
+	const int result = fileio->is_converted ? 0 : convert(fileio, data, *size == fileio->size);
+
+	*size = LESSER(*size, fileio->size);
+	if (!result && fileio->is_converted) {
+		memcpy(data, fileio->converted + fileio->position, *size);
+		fileio->transfer.device->bytes_copied += *size;
+	}
+	return result;
 }
 
 /* A buffer that the driver will not take back is tried again by the next call. */
@@ -235,14 +253,14 @@ static ssize_t read_some(struct fileio *fileio, void *data, size_t wanted)
 	if (result)
 		return result;
 
-	const size_t size = LESSER(wanted, fileio->size - fileio->position);
+	size_t size = LESSER(wanted, fileio->size - fileio->position);
 
 	if (!user_writable(data, size))
 		return refuse(EFAULT, "the data is not accessible");
 	if (fileio->transfer.relation != RELATION_CONVERTED)
 		copy_plainly(fileio, data, size);
 	else if (size)
-		result = copy_converted(fileio, data, size);
+		result = copy_converted(fileio, data, &size);
 	if (result == -ENOMEM)
 		return result;
 	fileio->position += size;

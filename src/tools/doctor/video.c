@@ -95,6 +95,30 @@ static void judge_offer(struct video *video)
 	}
 }
 
+/* Formats of old USB cameras and tuners, which libv4l decodes and the shim does not. */
+static void note_vendor_format(struct video *video)
+{
+	static const char decoded[][4] = { "S910", "SONX", "S920", "S501", "S505", "S508", "S561",
+					   "P207", "PJPG", "M310", "905C", "JL20", "O511", "O518",
+					   "S680", "CPIA", "KONI", "S401", "TM60", "CITV", "JPGL",
+					   "HM12", "M420", "Y10B", "Y04 ", "Y06 " };
+	const struct queue_offer *queue = &video->survey.plan.offer.queue[CAPTURE];
+
+	for (uint32_t i = 0; i < queue->format_count; i++)
+		if (pixels_cost(queue->formats[i], V4L2_PIX_FMT_YUYV) >= 0)
+			return;
+	for (size_t i = 0; i < COUNT_OF(decoded); i++) {
+		const char *name = decoded[i];
+
+		if (!offer_lists(queue, v4l2_fourcc(name[0], name[1], name[2], name[3])))
+			continue;
+		found(&video->findings, SEVERITY_NOTE, "vendor-format",
+		      "%s gives %.4s, which only libv4l decodes", video->path, name);
+		advise(&video->findings, "add --v4l1, which puts libv4l on top (Debian: libv4l-0)");
+		return;
+	}
+}
+
 static void judge(struct video *video, dev_t number)
 {
 	const struct plan *plan = &video->survey.plan;
@@ -113,6 +137,7 @@ static void judge(struct video *video, dev_t number)
 	else
 		note_holders(video, number);
 	judge_offer(video);
+	note_vendor_format(video);
 	if (plan->conversion && !pixels_available(V4L2_PIX_FMT_YUYV)) {
 		found(&video->findings, SEVERITY_NOTE, "no-libyuv",
 		      "libyuv is missing, so no converted formats are offered");

@@ -54,6 +54,7 @@ const struct pixel_format pixel_formats[] = {
 	{ V4L2_PIX_FMT_SRGGB10P, CODING_BAYER, { "HHHHL" }, 4, 1, false },
 	{ V4L2_PIX_FMT_MJPEG, CODING_JPEG, { NULL }, 1, 1, false },
 	{ V4L2_PIX_FMT_MPEG, CODING_STREAM, { NULL }, 1, 1, false },
+	{ V4L2_PIX_FMT_SN9C10X, CODING_STREAM, { NULL }, 1, 1, false },
 	{ 0 },
 };
 

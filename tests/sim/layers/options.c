@@ -31,6 +31,12 @@ void options_choose(const struct program *program)
 	fseek(trace, 0, SEEK_END);
 	trace_start = ftell(trace);
 	snprintf(path, sizeof(path), "/proc/self/fd/%d", fileno(trace));
+	set("V4L2_SHIM_SCALE", program->scale);
+	set("V4L2_SHIM_SIZE", program->size);
+	set("V4L2_SHIM_FORMAT", program->format);
+	set("V4L2_SHIM_RATE", program->rate);
+	set("V4L2_SHIM_FLIP", program->flip);
+	set("V4L2_SHIM_ROTATE", program->rotate);
 	set("V4L2_SHIM_PLANES", program->planes);
 	set("V4L2_SHIM_NO_CONVERT", program->no_convert ? "1" : NULL);
 	set("V4L2_SHIM_NO_SETUP", program->no_setup ? "1" : NULL);

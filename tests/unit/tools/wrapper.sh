@@ -23,6 +23,13 @@ test_loads_the_library_silently() {
 }
 
 test_each_option_sets_its_variable() {
+	sets --scale V4L2_SHIM_SCALE crop
+	sets --scale=fit V4L2_SHIM_SCALE fit
+	sets --size=640x360 V4L2_SHIM_SIZE 640x360
+	sets --format=Y16 V4L2_SHIM_FORMAT Y16
+	sets --rate=25 V4L2_SHIM_RATE 25
+	sets --flip=hv V4L2_SHIM_FLIP hv
+	sets --rotate=270 V4L2_SHIM_ROTATE 270
 	sets --planes=auto V4L2_SHIM_PLANES auto
 	sets --no-quirks V4L2_SHIM_NO_QUIRKS 1
 	sets --planes=single V4L2_SHIM_PLANES single
@@ -47,7 +54,9 @@ test_changes_nothing_else_in_the_environment() {
 
 test_names_a_bad_option() {
 	local option
-	for option in --bogus -x --planes --planes=both --trace= --trace-format=xml --dump-frames \
+	for option in --scale=zoom --size --size=640 --size=0x0 --size=9000x100 --size=1x2x3 \
+		--format=YUYV422 --format= --rate=0 --rate=2.5 --flip --flip=x --rotate=45 \
+		--bogus -x --planes --planes=both --trace= --trace-format=xml --dump-frames \
 		--dump-frames= --dump-limit --dump-limit= --dump-limit=-1 --dump-limit=1x \
 		--dump-limit=1000000000 --dump-limit=99999999999999999999 --stats=1 '--a\nb%s'; do
 		run 2 "$shim" "$option" touch ran

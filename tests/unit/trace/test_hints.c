@@ -92,7 +92,8 @@ Test(hints, format_while_buffers_exist)
 Test(hints, a_changed_format)
 {
 	set_width(123);
-	assert_traced("asked for 123x480 YUYV and must use 640x480 YUYV");
+	assert_traced(
+		"asked for 123x480 YUYV and must use 640x480 YUYV; --scale delivers any size");
 }
 
 Test(hints, holding_every_buffer_is_told_once)

@@ -1,5 +1,5 @@
 /*
- * The lock of an open file. It is a mutex that no call to the driver is made under, and two flags
+ * The lock of an open file. It is a mutex that no ioctl on the file is made under, and two flags
  * that keep conflicting calls out meanwhile, as a driver's queue and ioctl locks do. So a slow call
  * holds up only what the kernel would.
  */

@@ -56,7 +56,7 @@ static bool has_writer(const struct loopback *node)
 	return written;
 }
 
-static bool set_mode(struct loopback *node, const struct mode *mode)
+static bool set_mode(struct loopback *node, const struct published_mode *mode)
 {
 	struct v4l2_format format = { .type = OUTPUT, .fmt.pix = mode->format };
 	struct v4l2_streamparm rate = { .type = OUTPUT,
@@ -156,7 +156,7 @@ static bool stream_on(struct loopback *node)
 	       refused(node, "start the stream");
 }
 
-bool loopback_open(struct loopback *node, const char *path, const struct mode *mode,
+bool loopback_open(struct loopback *node, const char *path, const struct published_mode *mode,
 		   const struct permissions *source)
 {
 	*node = (struct loopback){ .fd = direct_open(path), .read_until = NEVER };

@@ -16,7 +16,7 @@
 #define LOOPBACK_BUFFERS 4
 
 /* What is published. It stays the same for as long as the relay runs. */
-struct mode {
+struct published_mode {
 	struct v4l2_pix_format format;
 	struct v4l2_fract interval;
 };
@@ -47,7 +47,7 @@ struct loopback {
 };
 
 /* Fails if the node has another writer, or if `source` is better guarded than it can be. */
-bool loopback_open(struct loopback *node, const char *path, const struct mode *mode,
+bool loopback_open(struct loopback *node, const char *path, const struct published_mode *mode,
 		   const struct permissions *source);
 void loopback_close(struct loopback *node);
 

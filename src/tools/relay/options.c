@@ -19,7 +19,7 @@ static const char usage[] =
 	"\n"
 	"  --format=FOURCC  publish this format (the default is YUYV)\n"
 	"  --size=WxH       publish this size (the default is the source's)\n"
-	"  --rate=N         publish N frames a second\n"
+	"  --rate=N         run the camera at its rate nearest to N frames a second\n"
 	"  --scale[=HOW]    crop, fit or stretch a picture of another shape (the default\n"
 	"                   is fit, and --scale alone means crop)\n"
 	"  --flip=WAY       h, v, hv or none\n"

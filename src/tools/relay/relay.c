@@ -216,7 +216,7 @@ static bool loop(struct relay *relay, int stop_fd)
 
 static bool publish(struct relay *relay, const struct options *options, int stop_fd)
 {
-	const struct mode *mode = &relay->source.mode;
+	const struct published_mode *mode = &relay->source.mode;
 	const int64_t interval = SEC * mode->interval.numerator / mode->interval.denominator;
 
 	for (size_t i = 0; i < relay->nodes.count; i++) {

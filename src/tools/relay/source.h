@@ -23,7 +23,7 @@ struct source {
 	struct identity identity;
 	char path[PATH_MAX];
 	char card[32];
-	struct mode mode;
+	struct published_mode mode;
 	struct permissions permissions;
 
 	int fd; /* -1 while it is closed */

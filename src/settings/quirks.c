@@ -16,6 +16,8 @@
 
 /* clang-format off */
 static const struct quirks table[] = {
+	/* v4l2loopback has only tight rows, and removing the padding later would be a second pass. */
+	{ "v4l2-shim-relay ", "", QUIRK_IGNORES_STRIDE, { 0 }, { 0 } },
 	/* FFmpeg makes the same calls whether YU12 is the user's choice or its own first try. */
 	{ FFMPEG, "*_format[ =]yuv420p[ ,]*", QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR, { 0 }, { 0 } },
 	{ FFMPEG, "* -pix_fmt yuv420p *-i *", QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR, { 0 }, { 0 } },

@@ -83,6 +83,7 @@ static struct v4l2_fract frame_interval(const struct source *source)
 /* Under --format or --size, the shim answers with those whatever is asked for. */
 static bool choose_mode(struct source *source)
 {
+	const char *named = getenv("V4L2_SHIM_FORMAT");
 	struct v4l2_capability about;
 	struct v4l2_format current = { .type = CAPTURE };
 	struct v4l2_pix_format *format = &source->mode.format;
@@ -100,6 +101,8 @@ static bool choose_mode(struct source *source)
 	if (!packing_of(format->pixelformat) || !format->width || !format->height)
 		return fail("%s gives %s, which cannot be published: see v4l2-shim-doctor",
 			    source->path, format_name(format).text);
+	if (named && strncmp(named, format_name(format).text, strlen(named)) != 0)
+		return fail("%s cannot be published as %s", source->path, named);
 	/* Version 0.12 replaces the colour space, and with it the encoding that it implies. */
 	if (format->ycbcr_enc == V4L2_YCBCR_ENC_DEFAULT)
 		format->ycbcr_enc = V4L2_MAP_YCBCR_ENC_DEFAULT(format->colorspace);
@@ -187,12 +190,14 @@ static bool no_signal(const struct source *source)
 	return fail("nothing arrives at the input of %s", source->path);
 }
 
-/* The shim sets the detected timings when the input is opened. */
+/* The shim sets the detected timings when the format of an idle input is read. */
 static bool has_timings(const struct source *source)
 {
 	struct v4l2_dv_timings detected = { 0 };
 	struct v4l2_dv_timings set = { 0 };
 
+	if (!source->memory)
+		ioctl(source->fd, VIDIOC_G_FMT, &(struct v4l2_format){ .type = CAPTURE });
 	if (ioctl(source->fd, VIDIOC_QUERY_DV_TIMINGS, &detected))
 		return (errno != ENOLINK && errno != ENOLCK && errno != ERANGE) ||
 		       no_signal(source);

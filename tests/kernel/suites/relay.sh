@@ -231,6 +231,22 @@ replugged() {
 	stop
 }
 
+hdmi_modes() {
+	hdmi_source hdmi-bridge 800x600
+	start "$(node hdmi-bridge)" "$new"
+	view_through_ffmpeg "$new"
+	check "ffmpeg reads an HDMI input" sees bars
+	v4l2-ctl -d "$(node hdmi-bridge)" -c dv_timings_signal_mode=1
+	check "it sees 'no signal' when the cable is pulled" sees no-signal
+	hdmi_source hdmi-bridge 800x600
+	check "and the picture when it is back" sees bars
+	hdmi_source hdmi-bridge 1024x768
+	check "the same run goes on through a change of mode" sees no-signal bars
+	stop_viewing
+	check "the size stays as published" says 'bars 800x600' timeout 120 "$viewer" -n 1 "$new"
+	stop
+}
+
 # Descriptors, mappings, and the kilobytes of its address space and of its heap and other data.
 footprint() {
 	local fds=(/proc/"$relay"/fd/*) maps
@@ -259,7 +275,7 @@ stays_flat() {
 }
 
 many_replugs() {
-	start "$(node small)" "$new"
+	start --format=YUYV --flip=v "$(node small)" "$new"
 	view "$viewer" "$new"
 	check "memory and descriptors stay flat over 100 replugs" stays_flat
 	stop_viewing
@@ -290,6 +306,25 @@ permissions() {
 		--reuid=65534 --regid=65534 --clear-groups /tmp/tools/v4l2-shim-relay "$camera" "$old"
 }
 
+# shows FILTER OPTION...: the picture that ffmpeg makes of the node, through that filter, is bars.
+shows() {
+	start --always-on "${@:2}" "$(node nv12m)" "$new"
+	eventually logged 'live:'
+	timeout 120 ffmpeg -nostdin -v error -f v4l2 -i "$new" -vf "select=gte(n\,5),$1" -frames:v 1 \
+		-fps_mode passthrough -pix_fmt yuyv422 -s 160x90 -f rawvideo - | "$viewer" -i YUYV:160x90
+	stop
+	cat "$log"
+}
+
+picture_options() {
+	check "a format that cannot be had is not replaced by another" \
+		says 'cannot be published as H264' timeout 120 "$RELAY" --format=H264 "$(node nv12m)" "$new"
+	check "--format, --size, --rate and --flip" says '^bars .* as MJPG 320x180 at 10 frames' \
+		shows hflip --format=MJPG --size=320x180 --rate=10 --flip=h
+	check "--rotate and --scale" says '^bars .* as YU12 240x240' \
+		shows transpose=cclock --format=YU12 --rotate=90 --size=240x240 --scale=stretch
+}
+
 refusals() {
 	check "the doctor gives the command for a static program" says "relay $(node nv12m)\$" \
 		"$BUILD/v4l2-shim-doctor" --program "$viewer" /dev/null "$(node nv12m)"
@@ -313,9 +348,12 @@ all() {
 	check "0.12: the ring has shrunk to two" test "$(</sys/class/video4linux/video60/buffers)" = 2
 	check "a converted frame crosses user space once even so" crosses_once nv12m "$old"
 	check "so does a frame that needs no conversion" crosses_once webcam "$new"
+	check "and one with padded rows" crosses_once contig-padded "$new"
 	stamps_and_damage
 	replugged
+	hdmi_modes
 	many_replugs
+	picture_options
 	permissions
 	refusals
 }

@@ -26,6 +26,13 @@ test_bad_usage_is_named() {
 	complains 2 '1 to 31 bytes' --name=abcdefghijklmnopqrstuvwxyz012345 /dev/null
 }
 
+test_a_bad_picture_option_is_named() {
+	local option
+	for option in --format= --size=big --rate=0 --scale=zoom --flip=x --rotate=45; do
+		complains 2 "'$option': use" "$option" /dev/null
+	done
+}
+
 test_a_bad_source_is_named() {
 	complains 1 'missing: No such file' missing
 	complains 1 '/dev/null is not a video device' /dev/null

@@ -109,9 +109,9 @@ test_only_questions_reach_the_driver() {
 		examine "$camera:log=$PWD/calls"
 	done
 	# By number: QUERYCAP, ENUM_FMT, G_FMT, REQBUFS, QUERYBUF, G_PARM, G_STD, ENUMINPUT,
-	# G_INPUT, G_OUTPUT, ENUMOUTPUT, TRY_FMT, ENUM_FRAMESIZES, ENUM_FRAMEINTERVALS,
+	# G_CTRL, G_INPUT, G_OUTPUT, ENUMOUTPUT, TRY_FMT, ENUM_FRAMESIZES, ENUM_FRAMEINTERVALS,
 	# G_DV_TIMINGS, CREATE_BUFS and G_SELECTION.
-	local questions='00|02|04|08|09|15|17|1a|26|2e|30|40|4a|4b|58|5c|5e'
+	local questions='00|02|04|08|09|15|17|1a|1b|26|2e|30|40|4a|4b|58|5c|5e'
 	grep -q 'ioctl 0x80685600' calls
 	same "$(grep -vE "^video0 (open|close|release|ioctl 0x....56($questions)) " calls || true)" ''
 }

@@ -260,7 +260,7 @@ replug() {
 	for ((round = 0; round < $1; round++)); do
 		read -r player <"$drivers/small.pid"
 		kill "$player"
-		sees no-signal >/dev/null || return
+		sees no-signal >/dev/null && eventually unplugged 1 || return
 		start_player small webcam 1 small YUYV:160x120@30
 		sees bars >/dev/null || return
 	done

@@ -104,12 +104,14 @@ reads_settings_securely() {
 	grep -qw secure_getenv "$scratch/symbols" && ! grep -wE 'getenv|environ|__environ' "$scratch/symbols"
 }
 
-# driver_log LIBRARIES DEVICE: from the program's G_CTRL on. Addresses vary, so USERPTR digests are cut.
+# driver_log LIBRARIES DEVICE: from the program's G_CTRL on, which is the first to succeed.
+# Addresses vary, so USERPTR digests are cut.
 driver_log() {
 	rm -f "$scratch/log"
 	V4L2_SIM=$2:size=320x180:fps=0:log=$scratch/log \
 		preloaded "$1" tests/sim/host/scenario every-method || return
-	awk '$3 ~ /561b$/ { on = 1 } $3 ~ /5613$/ { stops++ } stops == 1 && $3 ~ /560f$/ { $4 = "" } on' \
+	awk '$3 ~ /561b$/ && $6 == 0 { on = 1 } $3 ~ /5613$/ { stops++ }
+		stops == 1 && $3 ~ /560f$/ { $4 = "" } on' \
 		"$scratch/log"
 }
 
@@ -140,7 +142,8 @@ check "only libc's names and AddressSanitizer's hook are exported" exports_only_
 check "libc is the only dependency" needs_only_libc
 check "the library is hardened" is_hardened
 check "nothing is printed" silent
-for setting in PLANES NO_CONVERT FENCES TRACE_FORMAT TRACE_ONLY STATS DUMP_LIMIT; do
+for setting in SCALE SIZE FORMAT RATE FLIP ROTATE NO_QUIRKS \
+	PLANES NO_CONVERT FENCES TRACE_FORMAT TRACE_ONLY STATS DUMP_LIMIT; do
 	check "one line for a bad V4L2_SHIM_$setting" one_line_for "V4L2_SHIM_$setting"
 done
 check "that line does no harm at a file size limit" survives_a_full_stderr

@@ -156,7 +156,7 @@ static int choose_route(struct layer *layer, const struct layouts *layouts,
 				? driver_takes_pointers(layer->below, route, &layouts->real)
 				: 1;
 
-		if (usable)
+		if (usable && !(usable == -EINVAL && self(layer)->options.unconfirmed))
 			return LESSER(usable, 0);
 		if (terms.driver_methods == METHOD_USERPTR)
 			terms.aligned_pointers_only = true;
@@ -243,6 +243,14 @@ static int check_direct(struct layer *layer, uint32_t type, unsigned methods, ui
 	return *direct ? 0 : result;
 }
 
+/* Whether the library has chosen to point the driver at its own memory, and could do otherwise. */
+static bool points_by_choice(struct layer *layer, const struct adapter *adapter, unsigned methods)
+{
+	return adapter->route.program_memory == V4L2_MEMORY_MMAP &&
+	       adapter->route.sharing == SHARE_POINTERS && (methods & METHOD_MMAP) &&
+	       !self(layer)->options.methods[OUTPUT];
+}
+
 /* Leaves in `request->memory` the type that the driver was asked for. */
 static int request_with(struct layer *layer, unsigned methods, struct v4l2_requestbuffers *request)
 {
@@ -255,8 +263,18 @@ static int request_with(struct layer *layer, unsigned methods, struct v4l2_reque
 		result = release_all(layer, type);
 	if (result)
 		return result;
-	return direct ? forward(layer, VIDIOC_REQBUFS, request)
-		      : request_adapted(layer, &layouts, methods, request);
+	if (direct)
+		return forward(layer, VIDIOC_REQBUFS, request);
+
+	const struct v4l2_requestbuffers asked = *request;
+	struct adapter *adapter = &queue_for(layer, type)->adapter;
+
+	result = request_adapted(layer, &layouts, methods, request);
+	if (result || !points_by_choice(layer, adapter, methods) || driver_takes_buffers(adapter))
+		return result;
+	*request = asked;
+	result = release_all(layer, type);
+	return result ? result : request_adapted(layer, &layouts, METHOD_MMAP, request);
 }
 
 /* A driver that could not be asked beforehand shows by refusing which memory types it lacks. */

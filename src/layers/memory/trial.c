@@ -53,10 +53,25 @@ int driver_takes_pointers(struct layer *driver, const struct route *route,
 	const int result = layer_ioctl(driver, VIDIOC_REQBUFS, &one);
 
 	if (result < 0)
-		return result == -EINVAL ? 0 : result;
+		return result;
 
 	const bool accepted = accepts_buffer(driver, route, real);
 
 	layer_ioctl(driver, VIDIOC_REQBUFS, &none);
 	return accepted;
+}
+
+bool driver_takes_buffers(struct adapter *adapter)
+{
+	uint32_t type = adapter->pool.type;
+	int result = 0;
+
+	for (uint32_t index = 0; !result && adapter_slot(adapter, index); index++) {
+		struct buffer buffer = buffer_named(type, V4L2_MEMORY_MMAP, index);
+
+		result = adapter_enqueue(adapter, VIDIOC_QBUF, &buffer);
+	}
+	layer_ioctl(adapter->pool.driver, VIDIOC_STREAMOFF, &type);
+	adapter_cancelled(adapter);
+	return !result;
 }

@@ -2,7 +2,7 @@
 #ifndef SHIM_LAYERS_MEMORY_TRIAL_H
 #define SHIM_LAYERS_MEMORY_TRIAL_H
 
-#include "layers/memory/route.h"
+#include "layers/memory/adapter.h"
 
 /*
  * Whether the driver takes ordinary memory laid out as the route would: 1, 0, or the negative errno
@@ -10,5 +10,12 @@
  */
 int driver_takes_pointers(struct layer *driver, const struct route *route,
 			  const struct layout *real);
+
+/*
+ * The same for the very buffers of an MMAP program, none of which is queued. Such a driver takes
+ * pages that happen to be contiguous or to go through a bounce buffer, and keeps those that it has
+ * taken.
+ */
+bool driver_takes_buffers(struct adapter *adapter);
 
 #endif

@@ -234,6 +234,9 @@ static int prepare(struct camera *camera, struct buffer *buffer, const struct v4
 
 	if (output && user->field == V4L2_FIELD_ALTERNATE)
 		return -EINVAL;
+	if (user->memory == V4L2_MEMORY_USERPTR && camera->spec.pins &&
+	    user->index >= camera->spec.pins)
+		return -EFAULT;
 	for (uint32_t p = 0; p < buffer->plane_count; p++) {
 		struct plane *plane = &buffer->planes[p];
 		const int result = prepare_plane(camera, plane,

@@ -126,6 +126,7 @@ static const struct {
 } numbers[] = {
 	{ "fps=", offsetof(struct spec, fps), 0, 100000 },
 	{ "chunk=", offsetof(struct spec, chunk), 1, INT32_MAX },
+	{ "pins=", offsetof(struct spec, pins), 1, MAX_BUFFERS },
 	{ "pad=", offsetof(struct spec, row_padding), 0, MAX_SIDE },
 	{ "align=", offsetof(struct spec, row_alignment), 1, MAX_SIDE },
 	{ "pad-rows=", offsetof(struct spec, extra_rows), 0, MAX_SIDE },

@@ -85,6 +85,7 @@ struct spec {
 	uint32_t max_side;
 	uint32_t fps;
 	uint32_t chunk;
+	uint32_t pins;
 	uint32_t row_padding;
 	uint32_t row_alignment;
 	uint32_t extra_rows;

@@ -108,6 +108,16 @@ Test(strides, bytesused_is_exact_with_no_copy)
 			     0, "%s", devices[i]);
 }
 
+Test(strides, a_driver_that_takes_only_some_pointers_is_copied_from)
+{
+	cr_expect_eq(copies_of("multi:mmap:userptr:fmt=NM12:texture", V4L2_MEMORY_MMAP,
+			       picture_of(V4L2_PIX_FMT_NV12, 640, 360)),
+		     0);
+	cr_expect_gt(copies_of("multi:mmap:userptr:fmt=NM12:texture:pins=1", V4L2_MEMORY_MMAP,
+			       picture_of(V4L2_PIX_FMT_NV12, 640, 360)),
+		     0);
+}
+
 Test(strides, bytesused_is_exact_by_every_method)
 {
 	for (uint32_t memory = BY_FILE; memory <= V4L2_MEMORY_USERPTR; memory++) {

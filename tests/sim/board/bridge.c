@@ -7,6 +7,9 @@
 
 #define EDID_BLOCK 128
 
+/* The kernel's macros leave out the members that are zero, which clang reports. */
+#pragma GCC diagnostic ignored "-Wmissing-field-initializers"
+
 static const struct v4l2_dv_timings signals[] = {
 	V4L2_DV_BT_CEA_640X480P59_94, /* what it starts with */
 	V4L2_DV_BT_CEA_1280X720P60,

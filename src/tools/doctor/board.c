@@ -94,6 +94,16 @@ static void report_by_hand(const struct examination *exam)
 	advise(exam->findings, "set its links and formats with media-ctl first");
 }
 
+/* A node that is linked to nothing, and does not say that it needs a pipeline, has its own source.
+ */
+static bool needs_pipeline(const struct media_pipeline *pipeline, uint32_t caps)
+{
+	const struct entity *node = pipeline->graph.node;
+
+	return (caps & V4L2_CAP_IO_MC) ||
+	       (node && (pipeline->obstacle != OBSTACLE_NO_SOURCE || pipeline->culprit != node));
+}
+
 static void report_obstacle(const struct examination *exam, const struct media_pipeline *pipeline)
 {
 	const struct entity *culprit = pipeline->culprit;
@@ -197,7 +207,7 @@ void board_examine(struct board *board, struct findings *findings, const struct 
 			describe_path(board, &pipeline);
 		if (!pipeline.obstacle)
 			examine_pipeline(&exam, &pipeline);
-		else if (pipeline.graph.node || (caps & V4L2_CAP_IO_MC))
+		else if (needs_pipeline(&pipeline, caps))
 			report_obstacle(&exam, &pipeline);
 		pipeline_close(&pipeline);
 	} else if (caps & V4L2_CAP_IO_MC) {

@@ -113,7 +113,9 @@ busy_and_undisturbed() (
 	refused "$path" busy "v4l2-ctl (pid $streamer)"
 	run 1 strace -o calls -P "$path" "$doctor" "$path"
 	grep -q VIDIOC_QUERYCAP calls
-	same "$(grep -E '^(read|write|p?poll|mmap)|VIDIOC_(S_|STREAM|D?QBUF)' calls || true)" ''
+	# No queue has that buffer: the errno only shows whether the queue has an owner.
+	same "$(grep -E '^(read|write|p?poll|mmap)|VIDIOC_(S_|STREAM|D?QBUF)' calls |
+		grep -v 'VIDIOC_QBUF, .*index=4294967295}) = -1 EBUSY' || true)" ''
 	until_it_grows frames "$streamer"
 )
 

@@ -45,7 +45,7 @@ bool layer_handles(const struct layer *layer, uint32_t request)
 
 int layer_ioctl(struct layer *layer, uint32_t request, void *arg)
 {
-	for (;; layer = layer->below) {
+	for (; layer; layer = layer->below) {
 		const struct ioctl_handler *handler = find_handler(layer, request);
 
 		if (handler)
@@ -53,6 +53,7 @@ int layer_ioctl(struct layer *layer, uint32_t request, void *arg)
 		if (layer->ops->other_ioctl)
 			return layer->ops->other_ioctl(layer, request, arg);
 	}
+	return -ENOTTY;
 }
 
 /* A driver must not claim more planes than it was given room for. */
@@ -111,12 +112,9 @@ void layer_poll(struct layer *layer, struct readiness *readiness)
 
 int layer_formats(struct layer *layer, bool settle, struct format_pair *pair)
 {
-	struct layer *shows = layer;
-
-	while (!shows->ops->get_formats && shows->below)
-		shows = shows->below;
-	if (shows->ops->get_formats)
-		return shows->ops->get_formats(shows, settle, pair);
+	for (struct layer *shows = layer; shows->below; shows = shows->below)
+		if (shows->ops->get_formats)
+			return shows->ops->get_formats(shows, settle, pair);
 
 	const int result = layer_ioctl(layer, VIDIOC_G_FMT, &pair->real);
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "pixels/aligned.h"
 #include "pixels/unpack.h"
 #include "pixels/vector.h"
 
@@ -32,7 +33,7 @@ struct bayer *bayer_create(const struct pixel_format *format, int width, struct 
 	const size_t words = (((size_t)width / 2 / ALIGNMENT + 2) | 1) * ALIGNMENT;
 	const size_t size =
 		sizeof(struct bayer) + (4 * WINDOW_ROWS * words + ALIGNMENT) * sizeof(uint16_t);
-	struct bayer *bayer = aligned_alloc(_Alignof(struct bayer), size);
+	struct bayer *bayer = aligned_malloc(_Alignof(struct bayer), size);
 
 	if (!bayer)
 		return NULL;

@@ -7,7 +7,7 @@
 
 struct bayer;
 
-/* `tone` is NULL if the samples have their gamma already. free() ends it. */
+/* `tone` is NULL if the samples have their gamma already. aligned_free() ends it. */
 struct bayer *bayer_create(const struct pixel_format *format, int width, struct tone *tone);
 
 /*

@@ -1,5 +1,6 @@
 #include "pixels/decoder.h"
 
+#include "pixels/aligned.h"
 #include "pixels/libjpeg.h"
 
 #ifdef HAVE_LIBJPEG
@@ -104,13 +105,13 @@ static bool create_decompressor(struct decoder *decoder)
 static void decoder_destroy(struct decoder *decoder)
 {
 	libjpeg.destroy((j_common_ptr)&decoder->jpeg);
-	free(decoder);
+	aligned_free(decoder);
 }
 
 static struct decoder *decoder_create(int width, int height)
 {
 	const size_t size = sizeof(struct decoder) + STRIP_ROWS * surface_scratch_row(width);
-	struct decoder *decoder = aligned_alloc(_Alignof(struct decoder), size);
+	struct decoder *decoder = aligned_malloc(_Alignof(struct decoder), size);
 	struct jpeg_compress_struct encoder = { 0 };
 	bool ready;
 

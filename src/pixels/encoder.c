@@ -1,5 +1,6 @@
 #include "pixels/encoder.h"
 
+#include "pixels/aligned.h"
 #include "pixels/libjpeg.h"
 
 #ifdef HAVE_LIBJPEG
@@ -52,12 +53,12 @@ static bool create_compressor(struct encoder *encoder, int width, int height)
 static void encoder_destroy(struct encoder *encoder)
 {
 	libjpeg.destroy((j_common_ptr)&encoder->jpeg);
-	free(encoder);
+	aligned_free(encoder);
 }
 
 static struct encoder *encoder_create(int width, int height)
 {
-	struct encoder *encoder = aligned_alloc(_Alignof(struct encoder), sizeof(*encoder));
+	struct encoder *encoder = aligned_malloc(_Alignof(struct encoder), sizeof(*encoder));
 
 	if (!encoder)
 		return NULL;

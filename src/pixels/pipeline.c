@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "pixels/aligned.h"
+
 /* A strip of the widest shape: half of a first-level cache, which its source must share. */
 #define STRIP_BYTES 16384
 
@@ -18,8 +20,8 @@ struct pipeline *pipeline_create(int width, const struct colorimetry *colour, en
 	const size_t row_bytes = surface_scratch_row(width);
 	const int strip_rows = GREATER(STRIP_BYTES / row_bytes / 2, 1) * 2;
 	const size_t slot_bytes = strip_rows * row_bytes;
-	struct pipeline *pipeline = aligned_alloc(_Alignof(struct pipeline),
-						  sizeof(*pipeline) + MAX_STEPS * slot_bytes);
+	struct pipeline *pipeline = aligned_malloc(_Alignof(struct pipeline),
+						   sizeof(*pipeline) + MAX_STEPS * slot_bytes);
 
 	if (!pipeline)
 		return NULL;

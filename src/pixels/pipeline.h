@@ -6,7 +6,10 @@
 
 struct pipeline;
 
-/* For pictures up to `width` of one resolved colorimetry. libyuv must be loaded. free() ends it. */
+/*
+ * For pictures up to `width` of one resolved colorimetry. libyuv must be loaded.
+ * aligned_free() ends it.
+ */
 struct pipeline *pipeline_create(int width, const struct colorimetry *colour, enum levels levels);
 
 /* Looks for a new chain if the shapes are not those of the last call. False if there is none. */

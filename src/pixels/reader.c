@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "pixels/aligned.h"
 #include "pixels/bayer.h"
 #include "pixels/colour.h"
 #include "pixels/decoder.h"
@@ -67,8 +68,8 @@ void reader_destroy(struct source_reader *reader)
 	if (reader->decoder)
 		reader->jpeg->destroy(reader->decoder);
 	surface_free(&reader->unpacked);
-	free(reader->bayer);
-	free(reader->pipeline);
+	aligned_free(reader->bayer);
+	aligned_free(reader->pipeline);
 	free(reader);
 }
 

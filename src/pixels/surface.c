@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "pixels/aligned.h"
+
 #define VECTOR_BYTES 64
 #define WIDEST_PIXEL 4
 
@@ -57,7 +59,7 @@ bool surface_allocate(struct surface *surface, enum shape shape, int width, int 
 		size += (uint64_t)aligned(shape_row_bytes(shape, i, width)) *
 			shape_rows(shape, i, height);
 
-	uint8_t *memory = size <= PTRDIFF_MAX ? aligned_alloc(VECTOR_BYTES, size) : NULL;
+	uint8_t *memory = size <= PTRDIFF_MAX ? aligned_malloc(VECTOR_BYTES, size) : NULL;
 
 	if (memory)
 		*surface = surface_of_scratch(memory, shape, width, height);
@@ -66,7 +68,7 @@ bool surface_allocate(struct surface *surface, enum shape shape, int width, int 
 
 void surface_free(const struct surface *surface)
 {
-	free(surface->component[0].data);
+	aligned_free(surface->component[0].data);
 }
 
 static inline struct samples part_of(const struct surface *surface, int index, int left, int top,

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "pixels/aligned.h"
 #include "pixels/colour.h"
 #include "pixels/libyuv.h"
 #include "pixels/scaler.h"
@@ -177,7 +178,7 @@ void transformer_destroy(struct transformer *transformer)
 	surface_free(&transformer->ring);
 	surface_free(&transformer->strip);
 	surface_free(&transformer->transposed);
-	free(transformer->pipeline);
+	aligned_free(transformer->pipeline);
 	free(transformer);
 }
 

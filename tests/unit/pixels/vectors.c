@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "../../random.h"
+#include "pixels/aligned.h"
 #include "pixels/bayer.h"
 #include "pixels/matrix.h"
 #include "pixels/scaler.h"
@@ -106,7 +107,7 @@ static void check_mosaic(const struct family *family, int order, int width)
 					bilinear(&mosaic, family, order, x, y, "rgb"[c]));
 	}
 	surface_free(&out);
-	free(bayer);
+	aligned_free(bayer);
 	surface_free(&mosaic);
 }
 

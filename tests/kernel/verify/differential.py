@@ -14,23 +14,31 @@ from cells import Cell, cameras, load_cells
 FIELD_PROGRAMS = {"ffmpeg", "fswebcam", "opencv", "streamer"}
 FIELD_CAMERAS = {"contig-nv12m", "contig-padded", "rk-hdmi", "rk-isp", "rounded", "webcam",
                  "webcam-mjpeg", "webcam-no-eoi", "loopback", "loopback15", "hdmi-bridge",
-                 "bayer8", "bayer10", "pipeline-raw", "pipeline-isp"}
+                 "bayer8", "bayer10", "pipeline-raw", "pipeline-isp", "tv-fields"}
+# Alone, a program gets half a picture from these. The shim must weave two, which takes a copy.
+ONE_FIELD_TO_A_BUFFER = {"tv-fields"}
 
 
-def losses(alone: Cell, shim: Cell) -> Iterator[str]:
+def twice_as_high(size: str) -> str:
+    width, height = size.split("x")
+    return f"{width}x{2 * int(height)}"
+
+
+def losses(alone: Cell, shim: Cell, woven: bool) -> Iterator[str]:
+    size = twice_as_high(alone.saved_size) if woven else alone.saved_size
     if shim.verdict != "ok":
         yield f"the cell is lost: {shim.verdict}"
         return
     if shim.driver_format != alone.driver_format:
         yield f"the driver is set to {shim.driver_format}, not {alone.driver_format}"
-    if shim.saved_size != alone.saved_size:
-        yield f"the picture is {shim.saved_size}, not {alone.saved_size}"
+    if shim.saved_size != size:
+        yield f"the picture is {shim.saved_size}, not {size}"
     if shim.driver_rate < alone.driver_rate:
         yield f"the rate is {shim.driver_rate}, not {alone.driver_rate}"
     if shim.bytes_copied is None:
         yield "the shim saw no frame"
     # The shim may take over a copy that a program's libv4l makes.
-    elif bool(shim.bytes_copied) + shim.libv4l_copies > alone.libv4l_copies:
+    elif bool(shim.bytes_copied) + shim.libv4l_copies > max(alone.libv4l_copies, woven):
         yield (f"an extra copy: the shim copies {shim.bytes_copied} bytes"
                + (", and libv4l copies too" if shim.libv4l_copies else ""))
 
@@ -53,7 +61,8 @@ def outcomes(results: Path) -> Iterator[bool]:
             yield report(f"{name}, alone", [] if alone.verdict == "ok" else [alone.verdict],
                          alone.log)
         if alone.verdict == "ok":
-            yield report(f"{name} is no worse than alone", list(losses(alone, shim)), shim.log)
+            faults = list(losses(alone, shim, camera in ONE_FIELD_TO_A_BUFFER))
+            yield report(f"{name} is no worse than alone", faults, shim.log)
 
 
 def main(arguments: list[str]) -> int:

@@ -79,8 +79,8 @@ int transfer_set(struct transfer *transfer, struct device *device, const struct 
 			   layouts->shown.field != V4L2_FIELD_ALTERNATE;
 
 	if (fresh.relation == RELATION_CONVERTED) {
-		fresh.converter =
-			converter_create(&layouts->real, &layouts->shown, &layouts->transform);
+		fresh.converter = converter_create(&layouts->real, &layouts->shown,
+						   &layouts->transform, NULL);
 		if (!fresh.converter || (pairs && field_pair_init(&fresh.fields, &layouts->real))) {
 			transfer_clear(&fresh);
 			return refuse(ENOMEM, "the conversion could not be set up");

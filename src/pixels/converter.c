@@ -21,6 +21,9 @@ struct converter {
 	const struct encoder_ops *jpeg;
 	struct encoder *encoder;
 	struct surface to_encode;
+	int images; /* that make a frame */
+	struct image source[2];
+	struct image destination;
 	struct converter *next_destroyed;
 };
 
@@ -121,10 +124,12 @@ static void free_destroyed(void)
 }
 
 struct converter *converter_create(const struct layout *from, const struct layout *to,
-				   const struct transform *transform)
+				   const struct transform *transform,
+				   const struct converter_options *options)
 {
 	static const struct transform none;
 
+	(void)options;
 	free_destroyed();
 	if (!transform)
 		transform = &none;
@@ -140,6 +145,7 @@ struct converter *converter_create(const struct layout *from, const struct layou
 
 	*converter = (struct converter){
 		.to = *to,
+		.images = images,
 		.target = raw_format_find(to->fourcc),
 		.placement = placement_for((struct extent){ from->width, from->height * images },
 					   (struct extent){ to->width, to->height }, transform),
@@ -195,9 +201,18 @@ static size_t write_jpeg(struct converter *converter, const struct image *to)
 	return converter->jpeg->finish(converter->encoder);
 }
 
-size_t converter_run(struct converter *converter, const struct image *from, const struct image *to)
+void converter_start(struct converter *converter, const struct image *from, const struct image *to)
 {
-	if (!reader_start(converter->reader, from))
+	for (int i = 0; i < converter->images; i++)
+		converter->source[i] = from[i];
+	converter->destination = *to;
+}
+
+size_t converter_finish(struct converter *converter)
+{
+	const struct image *to = &converter->destination;
+
+	if (!reader_start(converter->reader, converter->source))
 		return 0;
 	if (converter->transformer)
 		transformer_start(converter->transformer);
@@ -206,6 +221,28 @@ size_t converter_run(struct converter *converter, const struct image *from, cons
 		converter->target ? write_raw(converter, to) : write_jpeg(converter, to);
 
 	return size > 0 && reader_finish(converter->reader) ? size : 0;
+}
+
+size_t converter_run(struct converter *converter, const struct image *from, const struct image *to)
+{
+	converter_start(converter, from, to);
+	return converter_finish(converter);
+}
+
+bool converter_has_threads(const struct converter *converter)
+{
+	(void)converter;
+	return false;
+}
+
+void converter_rest(struct converter *converter)
+{
+	(void)converter;
+}
+
+void converter_forked(struct converter *converter)
+{
+	(void)converter;
 }
 
 struct raw_settings *converter_raw_settings(struct converter *converter)

@@ -26,25 +26,54 @@ struct colorimetry pixels_colour(const struct layout *from, uint32_t to);
 /* The `sizeimage` to give a JPEG target. */
 uint32_t pixels_jpeg_size(uint32_t width, uint32_t height);
 
+/* No two calls on one converter may overlap, but any thread may make them. */
 struct converter;
 
+struct converter_options {
+	/* Counts the caller, so 1 makes none. 0: up to four, once frames prove to be slow. */
+	unsigned threads;
+	/* Every load from the source goes to main memory, so each byte is fetched only once. */
+	bool uncached;
+};
+
 /*
- * Takes all the memory that it will need. NULL on failure. A NULL `transform` is all zeros. A JPEG
- * layout needs only its fourcc and size. If `from` is ALTERNATE, SEQ_TB or SEQ_BT and `to` has
- * another `field`, the two fields are woven into a frame.
+ * Takes all the memory that one thread will need. NULL on failure. A NULL `transform` is all zeros,
+ * and NULL `options` are one thread and a cached source. A JPEG layout needs only its fourcc and
+ * size. If `from` is ALTERNATE, SEQ_TB or SEQ_BT and `to` has another `field`, the two fields are
+ * woven into a frame.
  */
 struct converter *converter_create(const struct layout *from, const struct layout *to,
-				   const struct transform *transform);
+				   const struct transform *transform,
+				   const struct converter_options *options);
 
-/* Safe in a signal handler. */
+/* Ends its threads, and gives up a frame in progress. Safe in a signal handler. */
 void converter_destroy(struct converter *converter);
 
 /*
- * Returns the bytes written to the first plane, or 0 if the frame is damaged or a JPEG outgrows
- * `to->size[0]`. To weave ALTERNATE, `from` points to two images: the top field, then the bottom.
- * The caller has checked that raw images are large enough.
+ * Sets the threads going, if there are any, and touches no pixel. It may make threads and allocate
+ * for them, so it must not overlap a fork(). Both frames' memory is in use until the finish. To
+ * weave ALTERNATE, `from` points to two images: the top field, then the bottom. The caller has
+ * checked that raw images are large enough.
  */
+void converter_start(struct converter *converter, const struct image *from, const struct image *to);
+
+/*
+ * Does what is left of the frame, and waits for the rest. Returns the bytes written to the first
+ * plane, or 0 if the frame is damaged or a JPEG outgrows `to->size[0]`.
+ */
+size_t converter_finish(struct converter *converter);
+
+/* Starts and finishes. */
 size_t converter_run(struct converter *converter, const struct image *from, const struct image *to);
+
+/* Whether a frame that is started makes progress by itself. */
+bool converter_has_threads(const struct converter *converter);
+
+/* Ends the threads until the next start. No frame may be in progress. */
+void converter_rest(struct converter *converter);
+
+/* For the child of fork(). A frame that was in progress may be finished, but as a damaged one. */
+void converter_forked(struct converter *converter);
 
 /* The rest is for Bayer in V4L2_COLORSPACE_RAW. Levels are linear, in 65536ths of full scale. */
 #define RAW_UNIT_GAIN 256
@@ -69,8 +98,9 @@ struct raw_statistics {
 };
 
 /*
- * Both live as long as the converter, and are NULL for any other source. Between runs the caller
- * may read them, and change the settings. The statistics are those of the last frame.
+ * Both live as long as the converter, and are NULL for any other source. While no frame is in
+ * progress the caller may read them, and change the settings. The statistics are those of the last
+ * frame.
  */
 struct raw_settings *converter_raw_settings(struct converter *converter);
 const struct raw_statistics *converter_raw_statistics(const struct converter *converter);

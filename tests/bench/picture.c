@@ -21,7 +21,7 @@ static void with_shim(const struct conversion *conversion, uint8_t *in, uint8_t 
 
 	if (!converter)
 		converter = converter_create(&conversion->from, &conversion->to,
-					     &conversion->transform);
+					     &conversion->transform, NULL);
 	REQUIRE(converter && converter_run(converter, &from, &to));
 }
 

@@ -261,7 +261,7 @@ uint8_t *frame_sample(const struct frame *frame, int channel, uint32_t column, u
 size_t frame_transform(const struct frame *from, const struct frame *to,
 		       const struct transform *transform)
 {
-	struct converter *converter = converter_create(&from->layout, &to->layout, transform);
+	struct converter *converter = converter_create(&from->layout, &to->layout, transform, NULL);
 	struct image images[2] = { from->image };
 	size_t size;
 

@@ -26,7 +26,8 @@ static void camera_open(struct camera *camera, uint32_t colorspace)
 
 	frame_create(&camera->mosaic, F(SGRBG10), &form);
 	frame_create(&camera->rgb, F(RGB24), &form);
-	camera->converter = converter_create(&camera->mosaic.layout, &camera->rgb.layout, NULL);
+	camera->converter =
+		converter_create(&camera->mosaic.layout, &camera->rgb.layout, NULL, NULL);
 	cr_assert_not_null(camera->converter);
 }
 

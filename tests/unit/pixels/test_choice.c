@@ -156,15 +156,15 @@ Test(choice, impossible_converters_are_refused, .init = need_libyuv)
 
 	cr_assert(layout_arrange(&from, format_find(F(NV24)), 0));
 	cr_assert(layout_arrange(&to, format_find(F(YUYV)), 0));
-	cr_expect_null(converter_create(&from, &to, &(struct transform){ .rotation = 45 }),
+	cr_expect_null(converter_create(&from, &to, &(struct transform){ .rotation = 45 }, NULL),
 		       "an angle");
 	to.height = 0;
-	cr_expect_null(converter_create(&from, &to, NULL), "no size");
+	cr_expect_null(converter_create(&from, &to, NULL, NULL), "no size");
 	to.height = MAX_DIMENSION + 1;
-	cr_expect_null(converter_create(&from, &to, NULL), "a huge size");
+	cr_expect_null(converter_create(&from, &to, NULL, NULL), "a huge size");
 	to.height = from.height;
 	cr_assert(layout_arrange(&to, format_find(F(YUYV)), 0));
-	cr_expect_null(converter_create(&to, &from, NULL), "no target");
+	cr_expect_null(converter_create(&to, &from, NULL, NULL), "no target");
 	from.format = NULL;
-	cr_expect_null(converter_create(&from, &to, NULL), "an opaque source");
+	cr_expect_null(converter_create(&from, &to, NULL, NULL), "an opaque source");
 }

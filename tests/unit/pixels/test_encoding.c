@@ -154,7 +154,7 @@ Test(encoding, noise_fits_and_a_small_buffer_fails_cleanly)
 	for (size_t i = 0; i < COUNT_OF(sizes); i++) {
 		create_jpeg(&jpeg, &form, sizes[i]);
 		if (!converter)
-			converter = converter_create(&from.layout, &jpeg.layout, NULL);
+			converter = converter_create(&from.layout, &jpeg.layout, NULL, NULL);
 		heap_taken();
 
 		const size_t size = converter_run(converter, &from.image, &jpeg.image);

@@ -145,7 +145,7 @@ static void stream_open(struct stream *stream, const struct recipe *recipe, uint
 	frame_create(&stream->to, target, &stream->form);
 	cr_assert(pixels_available(from.fourcc));
 	heap_taken();
-	stream->converter = converter_create(&from, &stream->to.layout, NULL);
+	stream->converter = converter_create(&from, &stream->to.layout, NULL, NULL);
 	stream->allocated = heap_taken();
 	cr_assert_not_null(stream->converter);
 }
@@ -333,7 +333,7 @@ Test(jpeg, destroying_leaves_the_heap_alone_until_the_next_converter)
 	stream_close(&stream);
 	cr_assert_eq(heap_frees(), 0);
 	heap_frees();
-	cr_assert_null(converter_create(&(struct layout){ 0 }, &(struct layout){ 0 }, NULL));
+	cr_assert_null(converter_create(&(struct layout){ 0 }, &(struct layout){ 0 }, NULL, NULL));
 	cr_assert_gt(heap_frees(), 0);
 }
 

@@ -63,7 +63,7 @@ Test(loading, without_libyuv)
 	cr_expect_not(is_available_without_trace(V4L2_PIX_FMT_NV12));
 	cr_expect_not(is_available_without_trace(V4L2_PIX_FMT_MJPEG));
 	cr_assert(layout_arrange(&layout, format_find(V4L2_PIX_FMT_NV12), 0));
-	cr_expect_null(converter_create(&layout, &layout, NULL));
+	cr_expect_null(converter_create(&layout, &layout, NULL, NULL));
 }
 
 Test(loading, with_a_libyuv_that_lacks_functions)

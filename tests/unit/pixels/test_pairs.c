@@ -176,7 +176,7 @@ static void check_memory(const struct spec *source, uint32_t target, struct mean
 	frame_create(&from, source->fourcc, &form);
 	frame_create(&to, target, &form);
 	heap_taken();
-	converter = converter_create(&from.layout, &to.layout, NULL);
+	converter = converter_create(&from.layout, &to.layout, NULL, NULL);
 	at_first = heap_taken();
 	converter_run(converter, &from.image, &to.image);
 	for_a_frame = heap_taken();

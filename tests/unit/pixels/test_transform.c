@@ -349,7 +349,7 @@ Test(transform, any_size_is_safe_and_allocates_nothing)
 		frame_fill_with_noise(&from, &seed);
 
 		struct converter *converter =
-			converter_create(&from.layout, &to->layout, &transform);
+			converter_create(&from.layout, &to->layout, &transform, NULL);
 
 		cr_assert_not_null(converter);
 		check_filled(converter, (struct image[]){ from.image, from.image }, to, &seed);

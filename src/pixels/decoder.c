@@ -254,7 +254,7 @@ const struct decoder_ops *decoder_load(void)
 	static const struct decoder_ops ops = { decoder_create, decoder_destroy, decoder_start,
 						decoder_read, decoder_finish };
 
-	return libjpeg_load() ? &ops : NULL;
+	return libjpeg_load() ? &ops : FROM_OTHER_LIBJPEG(decoder_load);
 }
 
 #else

@@ -136,7 +136,7 @@ const struct encoder_ops *encoder_load(void)
 	static const struct encoder_ops ops = { encoder_create, encoder_destroy, encoder_start,
 						encoder_write, encoder_finish };
 
-	return libjpeg_load() ? &ops : NULL;
+	return libjpeg_load() ? &ops : FROM_OTHER_LIBJPEG(encoder_load);
 }
 
 #else

@@ -4,29 +4,44 @@
 
 #include "pixels/loader.h"
 
-/* The layout of libjpeg's structures goes with the version in its name. */
-#if JPEG_LIB_VERSION >= 90
-#define LIBJPEG "libjpeg.so.9"
-#elif JPEG_LIB_VERSION >= 80
-#define LIBJPEG "libjpeg.so.8"
-#elif JPEG_LIB_VERSION >= 70
-#define LIBJPEG "libjpeg.so.7"
-#else
-#define LIBJPEG "libjpeg.so.62"
-#endif
-
 struct libjpeg libjpeg;
 
 #define SYMBOL(name) { "jpeg_" #name, offsetof(struct libjpeg, name), true },
 static const struct import imports[] = { LIBJPEG_FUNCTIONS(SYMBOL) };
 
+struct probe {
+	struct jpeg_decompress_struct jpeg;
+	struct jpeg_error_mgr errors;
+	jmp_buf on_error;
+};
+
+static _Noreturn void end_probe(j_common_ptr object)
+{
+	longjmp(((struct probe *)object)->on_error, 1);
+}
+
+/*
+ * People link one name to another to get some program going. libjpeg compares the version before
+ * it looks at the size, and either before it allocates, so an impossible size makes it only answer.
+ */
+static bool has_our_version(struct probe *probe)
+{
+	probe->jpeg.err = libjpeg.std_error(&probe->errors);
+	probe->errors.error_exit = end_probe;
+	if (!setjmp(probe->on_error))
+		libjpeg.CreateDecompress(&probe->jpeg, JPEG_LIB_VERSION, 0);
+	/* The numbers of the messages differ between versions, but their parameters do not. */
+	return probe->errors.msg_parm.i[0] == sizeof(probe->jpeg) &&
+	       probe->errors.msg_parm.i[1] == 0;
+}
+
 bool libjpeg_load(void)
 {
-	static const char *const names[] = { LIBJPEG, NULL };
+	static const char *const names[] = { LIBJPEG_NAME, NULL };
 	static struct shared_library library = { names, imports, COUNT_OF(imports),
 						 .pointers = &libjpeg };
 
-	return library_load(&library);
+	return library_load(&library) && has_our_version(&(struct probe){ 0 });
 }
 
 static _Noreturn void error_exit(j_common_ptr object)

@@ -12,6 +12,8 @@
 #include <setjmp.h>
 #include <stdio.h>
 
+#include "pixels/libjpeg_versions.h"
+
 #undef MAX_COMPONENTS /* libjpeg has one of its own */
 #include <jpeglib.h>
 
@@ -42,6 +44,7 @@ struct libjpeg {
 /* Valid once libjpeg_load() has returned true. */
 extern struct libjpeg libjpeg;
 
+/* False too if the library's structures are not the ones that this file was compiled for. */
 bool libjpeg_load(void);
 
 #define ARENA_BYTES 65536

@@ -15,8 +15,7 @@ static const struct import imports[] = {
 
 bool libyuv_load(void)
 {
-	/* Upstream's build gives the library no version, and some distributions keep to that. */
-	static const char *const names[] = { "libyuv.so.0", "libyuv.so.1", "libyuv.so", NULL };
+	static const char *const names[] = { LIBYUV_NAMES, NULL };
 	static struct shared_library library = { names, imports, COUNT_OF(imports),
 						 .pointers = &libyuv };
 

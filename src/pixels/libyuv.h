@@ -4,6 +4,9 @@
 
 #include "os/util.h"
 
+/* Debian, Ubuntu and Fedora add the 0. Arch and Alpine keep upstream's name, with no version. */
+#define LIBYUV_NAMES "libyuv.so.0", "libyuv.so.1", "libyuv.so"
+
 struct YuvConstants;
 
 /* Each component is an address and a stride. The width and the height follow them. */

@@ -73,14 +73,73 @@ test_converted_formats() {
 	holds '.queues[0].converted == []'
 }
 
-test_says_when_libyuv_is_unusable() {
+# hide NAME...: puts a library with nothing in it before the machine's own.
+hide() {
 	need cc
 	local name
-	for name in libyuv.so{,.0,.1}; do
+	for name; do
+		rm -f "$name"
 		echo 'int nothing;' | cc -shared -fPIC -xc - -o "$name"
 	done
-	LD_LIBRARY_PATH=$PWD examine mmap:fmt=YUYV
+	export LD_LIBRARY_PATH=$PWD
+}
+
+# installed NAME: sets $file to the machine's library.
+installed() {
+	file=$(ldconfig -p | awk -v name="$1" '$1 == name && !found++ { print $NF }')
+	[[ $file ]] || skip "$1 is missing"
+}
+
+test_says_when_libyuv_is_unusable() {
+	hide libyuv.so{,.0,.1}
+	examine mmap:fmt=YUYV
 	holds '.usable and .findings[0].id == "no-libyuv" and .queues[0].converted == []'
+	on mmap:fmt=YUYV 0 "$doctor" --json /dev/video0
+	holds '.libraries[0] | .name == "libyuv" and .usable == false and
+		.tried == ["libyuv.so.0", "libyuv.so.1", "libyuv.so"] and (.packages | contains("libyuv0"))'
+	on mmap:fmt=YUYV 0 "$doctor" /dev/video0
+	contains "$out" 'conversion is off: there is no usable libyuv (tried libyuv.so.0, libyuv.so.1, libyuv.so)'
+	contains "$out" 'Debian, Ubuntu: libyuv0; Fedora, Arch, Alpine: libyuv'
+	V4L2_SHIM_NO_CONVERT=1 examine mmap:fmt=YUYV
+	holds '.findings == []'
+}
+
+test_finds_libyuv_under_each_name() {
+	local name
+	installed libyuv.so.0
+	for name in libyuv.so{,.0,.1}; do
+		hide libyuv.so{,.0,.1}
+		cp "$file" "$name"
+		on mmap:fmt=YUYV 0 "$doctor" --json /dev/video0
+		holds '.libraries[0].usable and (.devices[0].queues[0].converted | index("RGB3") != null)'
+	done
+}
+
+# says_that_libjpeg_is_unusable: libyuv may go with it, where it is linked to the one that is hidden.
+says_that_libjpeg_is_unusable() {
+	on mmap:fmt=MJPG 0 "$doctor" --json /dev/video0
+	holds '.libraries[1] | .name == "libjpeg" and .usable == false and
+		(.tried | sort) == ["libjpeg.so.62", "libjpeg.so.8"]'
+	holds '.devices[0] | .usable and .queues[0].converted == [] and any(.findings[]; .id == "no-libjpeg")'
+}
+
+test_says_when_libjpeg_is_unusable() {
+	grep -q '^#define HAVE_JPEGLIB_H' "$build/config.h" || skip "libjpeg's headers are missing"
+	on mmap:fmt=MJPG 0 "$doctor" --json /dev/video0
+	holds '.libraries[1].usable and all(.devices[0].findings[]; .id != "no-libjpeg")'
+	hide libjpeg.so.{62,8}
+	says_that_libjpeg_is_unusable
+	on mmap:fmt=MJPG 0 "$doctor" /dev/video0
+	contains "$out" 'MJPEG is neither decoded nor encoded: there is no usable libjpeg (tried libjpeg.so.'
+	contains "$out" 'Ubuntu: libjpeg-turbo8'
+}
+
+test_a_libjpeg_under_the_name_of_another_version_is_unusable() {
+	grep -q '^#define HAVE_JPEGLIB_H' "$build/config.h" || skip "libjpeg's headers are missing"
+	installed libjpeg.so.62
+	hide libjpeg.so.62
+	cp "$file" libjpeg.so.8
+	says_that_libjpeg_is_unusable
 }
 
 test_names_libv4l_for_a_vendor_format() {

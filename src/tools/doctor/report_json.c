@@ -1,6 +1,7 @@
 /* docs/doctor.md describes the schema. */
 #include <stdio.h>
 
+#include "tools/doctor/libraries.h"
 #include "tools/doctor/report.h"
 
 #define SCHEMA_VERSION 1
@@ -172,6 +173,23 @@ static void write_video(struct json *json, const struct video *video)
 	end(json, '}');
 }
 
+static void write_libraries(struct json *json)
+{
+	begin(json, "libraries", '[');
+	for (const struct needed_library *library = needed_libraries; library->name; library++) {
+		begin(json, NULL, '{');
+		string(json, "name", library->name);
+		boolean(json, "usable", library->load());
+		begin(json, "tried", '[');
+		for (const char *const *name = library->files; *name; name++)
+			string(json, NULL, *name);
+		end(json, ']');
+		string(json, "packages", library->packages);
+		end(json, '}');
+	}
+	end(json, ']');
+}
+
 void report_as_json(const struct report *report)
 {
 	struct json json = { 0 };
@@ -187,6 +205,7 @@ void report_as_json(const struct report *report)
 	for (size_t i = 0; i < report->video_count; i++)
 		write_video(&json, &report->videos[i]);
 	end(&json, ']');
+	write_libraries(&json);
 	write_findings(&json, &report->findings);
 	string(&json, "command", report->command);
 	string(&json, "relay", report->relay[0] ? report->relay : NULL);

@@ -8,6 +8,7 @@
 #include "pixels/pixels.h"
 #include "stack/node.h"
 #include "tools/doctor/access.h"
+#include "tools/doctor/libraries.h"
 
 static const struct {
 	int error;
@@ -138,11 +139,8 @@ static void judge(struct video *video, dev_t number)
 		note_holders(video, number);
 	judge_offer(video);
 	note_vendor_format(video);
-	if (plan->conversion && !pixels_available(V4L2_PIX_FMT_YUYV)) {
-		found(&video->findings, SEVERITY_NOTE, "no-libyuv",
-		      "libyuv is missing, so no converted formats are offered");
-		advise(&video->findings, "install it if you need them (Debian: libyuv0)");
-	}
+	if (plan->conversion)
+		libraries_note_missing(&video->findings);
 }
 
 /* The node is checked before it is opened, since opening some other device can set it off. */

@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "config.h"
@@ -19,12 +20,16 @@ void *__wrap_dlopen(const char *name, int flags);
 void *__wrap_dlopen(const char *name, int flags)
 {
 	void (*const interlude)(void) = atomic_exchange(&during_next_load, NULL);
+	const char *hidden = getenv("HIDDEN_LIBRARY");
 
 	loads++;
 	if (interlude)
 		interlude();
 	if (replaced && strncmp(name, replaced, strlen(replaced)) == 0)
 		name = replacement;
+	/* So that every test can be run on another version of a library: see tests/debian13/run. */
+	else if (hidden && strcmp(name, hidden) == 0)
+		return NULL;
 	return __real_dlopen(name, flags);
 }
 

@@ -13,21 +13,25 @@
 
 /* Each array holds either the even or the odd columns, and so one colour. */
 struct mosaic_row {
-	const uint8_t *source;
+	int y;
 	uint16_t *indices[2]; /* into the tone's tables */
 	uint16_t *levels[2];  /* with a column more on either side */
 };
 
 struct bayer {
 	const struct pixel_format *format;
-	struct tone *tone;
+	struct feed *in;
+	const struct tone *tone;
+	struct tally *tally;
+	int first_counted;
 	size_t width;
 	int sample_step;
 	struct mosaic_row window[WINDOW_ROWS];
 	_Alignas(2 * ALIGNMENT) uint16_t memory[];
 };
 
-struct bayer *bayer_create(const struct pixel_format *format, int width, struct tone *tone)
+struct bayer *bayer_create(const struct pixel_format *format, int width, struct feed *in,
+			   const struct tone *tone, struct tally *tally)
 {
 	/* An odd multiple, so that the arrays do not fall on the same sets of the cache. */
 	const size_t words = (((size_t)width / 2 / ALIGNMENT + 2) | 1) * ALIGNMENT;
@@ -39,7 +43,9 @@ struct bayer *bayer_create(const struct pixel_format *format, int width, struct 
 		return NULL;
 	memset(bayer, 0, size);
 	bayer->format = format;
+	bayer->in = in;
 	bayer->tone = tone;
+	bayer->tally = tally;
 	bayer->width = width;
 	bayer->sample_step = 2 * GREATER(width / 2 / SAMPLES_ACROSS, 1);
 	for (size_t i = 0; i < 2 * WINDOW_ROWS; i++) {
@@ -67,16 +73,15 @@ static void unpack_levels(const struct bayer *bayer, const struct mosaic_row *ro
 	const uint32_t white = 65536 - (65536 >> bayer->format->packing.depth[0]);
 	const uint16_t gain = (((uint32_t)UINT8_MAX << (16 + FRACTION_BITS)) + white - 1) / white;
 
-	unpack_mosaic(bayer->format, row->source, bayer->width,
+	unpack_mosaic(bayer->format, feed_row(bayer->in, 0, row->y), bayer->width,
 		      (struct mosaic_samples){ row->levels[0], row->levels[1], gain });
 }
 
-static void unpack_indices(const struct bayer *bayer, const uint8_t *source,
-			   const struct mosaic_row *row)
+static void unpack_indices(const struct bayer *bayer, int y, const struct mosaic_row *row)
 {
 	const uint16_t entries = 65536 >> bayer->tone->table_shift;
 
-	unpack_mosaic(bayer->format, source, bayer->width,
+	unpack_mosaic(bayer->format, feed_row(bayer->in, 0, y), bayer->width,
 		      (struct mosaic_samples){ row->indices[0], row->indices[1], entries });
 }
 
@@ -94,11 +99,11 @@ static void look_up(const uint16_t *table, const uint16_t *indices, uint16_t *le
 	}
 }
 
-static void look_up_levels(const struct bayer *bayer, const struct mosaic_row *row, int y)
+static void look_up_levels(const struct bayer *bayer, const struct mosaic_row *row)
 {
-	const enum primary colour = colour_of_row(bayer, y);
+	const enum primary colour = colour_of_row(bayer, row->y);
 
-	unpack_indices(bayer, row->source, row);
+	unpack_indices(bayer, row->y, row);
 	for (size_t parity = 0; parity < 2; parity++)
 		look_up(bayer->tone
 				->table[parity == first_column_of(bayer, colour) ? colour : GREEN],
@@ -118,19 +123,20 @@ static uint16_t *level_at(const struct mosaic_row *row, int x)
 	return &row->levels[x & 1][x >> 1];
 }
 
-static const struct mosaic_row *load_row(struct bayer *bayer, const struct surface *in, int y)
+static const struct mosaic_row *load_row(struct bayer *bayer, int y)
 {
 	struct mosaic_row *row = &bayer->window[y % WINDOW_ROWS];
+	const int width = (int)bayer->width;
 
-	if (row->source == surface_row(in, 0, y))
+	if (row->y == y)
 		return row;
-	row->source = surface_row(in, 0, y);
+	row->y = y;
 	if (bayer->tone)
-		look_up_levels(bayer, row, y);
+		look_up_levels(bayer, row);
 	else
 		unpack_levels(bayer, row);
-	*level_at(row, -1) = *level_at(row, mirrored(-1, in->width));
-	*level_at(row, in->width) = *level_at(row, mirrored(in->width, in->width));
+	*level_at(row, -1) = *level_at(row, mirrored(-1, width));
+	*level_at(row, width) = *level_at(row, mirrored(width, width));
 	return row;
 }
 
@@ -148,38 +154,25 @@ static void count_squares(const struct bayer *bayer, const struct mosaic_row *up
 	for (size_t i = 0; i < bayer->width / 2; i += bayer->sample_step / 2) {
 		const uint32_t green = (reds[blue][i] + blues[red][i]) << (shift - 1);
 
-		tone_count(bayer->tone,
+		tone_count(bayer->tone, bayer->tally,
 			   (uint32_t[]){ reds[red][i] << shift, green, blues[blue][i] << shift });
 	}
 }
 
-/* A program that takes one picture should get it balanced too. */
-static void measure_ahead(struct bayer *bayer, const struct surface *in)
+void bayer_measure(struct bayer *bayer)
 {
-	tone_start(bayer->tone);
-	for (int y = 0; y + 1 < in->height; y += bayer->sample_step) {
-		unpack_indices(bayer, surface_row(in, 0, y), &bayer->window[0]);
-		unpack_indices(bayer, surface_row(in, 0, y + 1), &bayer->window[1]);
+	for (int y = 0; y + 1 < bayer->in->source.height; y += bayer->sample_step) {
+		unpack_indices(bayer, y, &bayer->window[0]);
+		unpack_indices(bayer, y + 1, &bayer->window[1]);
 		count_squares(bayer, &bayer->window[0], &bayer->window[1]);
 	}
-	tone_finish(bayer->tone);
 }
 
-void bayer_start(struct bayer *bayer, const struct surface *in)
+void bayer_start(struct bayer *bayer, int first_counted)
 {
+	bayer->first_counted = first_counted;
 	for (size_t i = 0; i < WINDOW_ROWS; i++)
-		bayer->window[i].source = NULL;
-	if (!bayer->tone)
-		return;
-	if (!bayer->tone->has_measured)
-		measure_ahead(bayer, in);
-	tone_start(bayer->tone);
-}
-
-void bayer_finish(struct bayer *bayer)
-{
-	if (bayer->tone)
-		tone_finish(bayer->tone);
+		bayer->window[i].y = -1;
 }
 
 /* Sixteen pairs of neighbours, each pixel from a sum of four samples. */
@@ -225,20 +218,21 @@ INLINE void interpolate(uint8_t *const out[3], const struct mosaic_row *const ro
 #undef AT
 }
 
-INLINE void demosaic(struct bayer *bayer, const struct surface *in, int y,
-		     const struct surface *out)
+INLINE void demosaic(struct bayer *bayer, int y, const struct surface *out)
 {
-	const struct mosaic_row *row = load_row(bayer, in, y);
-	const struct mosaic_row *above = load_row(bayer, in, mirrored(y - 1, in->height));
-	const struct mosaic_row *below = load_row(bayer, in, mirrored(y + 1, in->height));
-	const struct mosaic_row *const rows[] = { above, row, below };
+	const struct surface *in = &bayer->in->source;
+	const struct mosaic_row *above = y > 0 ? load_row(bayer, y - 1) : NULL;
+	const struct mosaic_row *row = load_row(bayer, y);
+	const struct mosaic_row *below = load_row(bayer, mirrored(y + 1, in->height));
+	const struct mosaic_row *const rows[] = { above ? above : below, row, below };
 	const enum primary colour = colour_of_row(bayer, y);
 	uint8_t *const planes[] = { surface_row(out, colour, 0), surface_row(out, GREEN, 0),
 				    surface_row(out, colour == RED ? BLUE : RED, 0) };
 	const uint8_t *upcoming = surface_row(in, 0, LESSER(y + 2, in->height - 1));
 	const size_t step = 32 * bayer->format->bits / 8;
 
-	if (bayer->tone && y % bayer->sample_step == 0 && y + 1 < in->height)
+	if (bayer->tone && y >= bayer->first_counted && y % bayer->sample_step == 0 &&
+	    y + 1 < in->height)
 		count_squares(bayer, row, below);
 	if (first_column_of(bayer, colour))
 		interpolate(planes, rows, (bayer->width + 1) / 2, true, upcoming, step);
@@ -246,6 +240,5 @@ INLINE void demosaic(struct bayer *bayer, const struct surface *in, int y,
 		interpolate(planes, rows, (bayer->width + 1) / 2, false, upcoming, step);
 }
 
-VECTORIZED(bayer_row, demosaic,
-	   (struct bayer * bayer, const struct surface *in, int y, const struct surface *out),
-	   (bayer, in, y, out))
+VECTORIZED(bayer_row, demosaic, (struct bayer * bayer, int y, const struct surface *out),
+	   (bayer, y, out))

@@ -1,29 +1,37 @@
-/* Joins a reader to the target: through a transformer, and through an encoder, if need be. */
-#include <stdatomic.h>
+/* Takes each frame from its start to its finish, and shares its bands out among threads. */
 #include <stdlib.h>
 
+#include "os/clock.h"
+#include "os/crew.h"
 #include "pixels/colour.h"
 #include "pixels/decoder.h"
-#include "pixels/encoder.h"
 #include "pixels/libyuv.h"
-#include "pixels/pixels.h"
-#include "pixels/transformer.h"
+#include "pixels/pace.h"
+#include "pixels/painter.h"
 
 #define JPEG_HEADER_BYTES 1024
 
+/* Memory's bandwidth gives out before more could help. */
+#define MAX_AUTOMATIC_THREADS 4
+
 struct converter {
-	struct layout to;
-	const struct raw_format *target; /* NULL for JPEG, which has an encoder instead */
-	struct placement placement;
+	struct conversion conversion;
 	struct tone *tone;
-	struct source_reader *reader;
-	struct transformer *transformer;
-	const struct encoder_ops *jpeg;
-	struct encoder *encoder;
-	struct surface to_encode;
-	int images; /* that make a frame */
-	struct image source[2];
-	struct image destination;
+
+	unsigned threads; /* wanted, with the caller; 0 while the pace is being judged */
+	struct pace pace;
+	struct crew crew;
+	bool has_hired;			   /* whether or not it got them all */
+	struct painter *painter[MAX_CREW]; /* by member */
+
+	/* The frame. */
+	atomic_bool in_progress;
+	struct image from[2];
+	struct image to;
+	bool in_one_piece;
+	atomic_bool damaged;
+	size_t size;
+
 	struct converter *next_destroyed;
 };
 
@@ -73,38 +81,99 @@ static bool can_convert(const struct layout *from, const struct layout *to,
 	       transform->rotation < 360;
 }
 
-static bool set_up_source(struct converter *converter, const struct layout *from, bool weave)
+static int images_of(const struct layout *from, const struct layout *to)
 {
-	const struct placement *placement = &converter->placement;
-	const enum levels levels = converter->target ? LEVELS_STANDARD : LEVELS_JFIF;
-	const bool direct = placement_keeps_rows(placement);
-
-	if (colour_is_raw(from)) {
-		converter->tone = malloc(sizeof(*converter->tone));
-		if (!converter->tone)
-			return false;
-		tone_init(converter->tone, from->format->packing.depth[0]);
-	}
-	converter->reader = reader_create(from, weave, converter->tone, placement->crop.left,
-					  direct ? levels : LEVELS_KEPT);
-	if (!converter->reader || direct)
-		return converter->reader != NULL;
-	converter->transformer =
-		transformer_create(converter->reader, from, placement,
-				   converter->target ? converter->target->shape : I420, levels);
-	return converter->transformer != NULL;
+	return from->field == V4L2_FIELD_ALTERNATE && must_weave(from, to) ? 2 : 1;
 }
 
-/* A JPEG is made from the top down. Rows that come in another order wait in a whole frame. */
-static bool set_up_encoder(struct converter *converter)
+static struct conversion conversion_for(const struct layout *from, const struct layout *to,
+					const struct transform *transform, bool uncached)
 {
-	const struct layout *to = &converter->to;
-	const bool in_order = !converter->placement.upside_down && !converter->placement.transpose;
+	const struct extent source = { from->width, from->height * images_of(from, to) };
 
-	converter->jpeg = encoder_load();
-	converter->encoder = converter->jpeg->create(to->width, to->height);
-	return converter->encoder && surface_allocate(&converter->to_encode, I420, to->width,
-						      in_order ? STRIP_ROWS : to->height);
+	return (struct conversion){
+		.from = *from,
+		.to = *to,
+		.source = raw_format_find(from->fourcc),
+		.target = raw_format_find(to->fourcc),
+		.placement =
+			placement_for(source, (struct extent){ to->width, to->height }, transform),
+		.weave = must_weave(from, to),
+		.uncached = uncached,
+	};
+}
+
+/* A JPEG can only be gone through from its start. */
+static bool has_bands(const struct conversion *conversion)
+{
+	return conversion->source && conversion->target;
+}
+
+static bool must_measure_ahead(const struct converter *converter)
+{
+	return converter->tone && !converter->tone->has_measured;
+}
+
+static struct tally collect_tallies(struct converter *converter)
+{
+	struct tally sum = { 0 };
+
+	for (size_t i = 0; i < MAX_CREW && converter->painter[i]; i++)
+		painter_hand_in(converter->painter[i], &sum);
+	return sum;
+}
+
+/* A program that takes one picture should get it balanced too. */
+static void measure_ahead(struct converter *converter)
+{
+	painter_measure(converter->painter[0], converter->from);
+
+	const struct tally tally = collect_tallies(converter);
+
+	tone_finish(converter->tone, &tally);
+	tone_start(converter->tone);
+}
+
+/* Whoever does it uses the same painter, since a JPEG may rely on an earlier one's tables. */
+static size_t paint_whole(struct converter *converter)
+{
+	if (must_measure_ahead(converter))
+		measure_ahead(converter);
+	return painter_paint(converter->painter[0], converter->from, &converter->to, 0,
+			     painter_strips(&converter->conversion));
+}
+
+static void paint(struct crew *crew, unsigned member, int first, int count)
+{
+	struct converter *converter = CONTAINER_OF(crew, struct converter, crew);
+	const size_t size = converter->in_one_piece
+				    ? paint_whole(converter)
+				    : painter_paint(converter->painter[member], converter->from,
+						    &converter->to, first, count);
+
+	if (first == 0)
+		converter->size = size;
+	if (size == 0)
+		converter->damaged = true;
+}
+
+static bool set_up_tone(struct converter *converter)
+{
+	const struct layout *from = &converter->conversion.from;
+
+	if (!colour_is_raw(from))
+		return true;
+	converter->conversion.tone = converter->tone = malloc(sizeof(*converter->tone));
+	if (converter->tone)
+		tone_init(converter->tone, from->format->packing.depth[0]);
+	return converter->tone != NULL;
+}
+
+static bool equip(struct converter *converter, unsigned member)
+{
+	if (!converter->painter[member])
+		converter->painter[member] = painter_create(&converter->conversion);
+	return converter->painter[member] != NULL;
 }
 
 static void free_destroyed(void)
@@ -112,11 +181,8 @@ static void free_destroyed(void)
 	for (struct converter *converter = atomic_exchange(&destroyed, NULL); converter;) {
 		struct converter *next = converter->next_destroyed;
 
-		if (converter->encoder)
-			converter->jpeg->destroy(converter->encoder);
-		surface_free(&converter->to_encode);
-		transformer_destroy(converter->transformer);
-		reader_destroy(converter->reader);
+		for (size_t i = 0; i < MAX_CREW; i++)
+			painter_destroy(converter->painter[i]);
 		free(converter->tone);
 		free(converter);
 		converter = next;
@@ -129,7 +195,6 @@ struct converter *converter_create(const struct layout *from, const struct layou
 {
 	static const struct transform none;
 
-	(void)options;
 	free_destroyed();
 	if (!transform)
 		transform = &none;
@@ -139,19 +204,12 @@ struct converter *converter_create(const struct layout *from, const struct layou
 
 	if (!converter)
 		return NULL;
-
-	const bool weave = must_weave(from, to);
-	const int images = weave && from->field == V4L2_FIELD_ALTERNATE ? 2 : 1;
-
 	*converter = (struct converter){
-		.to = *to,
-		.images = images,
-		.target = raw_format_find(to->fourcc),
-		.placement = placement_for((struct extent){ from->width, from->height * images },
-					   (struct extent){ to->width, to->height }, transform),
+		.conversion = conversion_for(from, to, transform, options && options->uncached),
+		.threads = options ? LESSER(options->threads, MAX_CREW) : 1,
+		.crew = { .work = paint },
 	};
-	if (set_up_source(converter, from, weave) &&
-	    (converter->target || set_up_encoder(converter)))
+	if (set_up_tone(converter) && equip(converter, 0))
 		return converter;
 	converter_destroy(converter);
 	return NULL;
@@ -161,66 +219,83 @@ void converter_destroy(struct converter *converter)
 {
 	if (!converter)
 		return;
+	crew_dismiss(&converter->crew);
 	converter->next_destroyed = destroyed;
 	while (!atomic_compare_exchange_weak(&destroyed, &converter->next_destroyed, converter))
 		;
 }
 
-static bool draw(struct converter *converter, int top, const struct surface *out)
+/* Without bands there is work for one thread, and it needs no painter of its own. */
+static void hire(struct converter *converter)
 {
-	if (converter->transformer)
-		return transformer_read(converter->transformer, out);
-
-	const struct surface rows = converter->placement.upside_down ? surface_flipped(out) : *out;
-
-	return reader_read(converter->reader, top, &rows);
-}
-
-static size_t write_raw(struct converter *converter, const struct image *to)
-{
-	const struct surface out = surface_of_image(to, &converter->to, converter->target);
-
-	return draw(converter, 0, &out) ? layout_payload(&converter->to, 0) : 0;
-}
-
-static size_t write_jpeg(struct converter *converter, const struct image *to)
-{
-	const int height = converter->to.height;
-	const int step = converter->to_encode.height;
-
-	if (!converter->jpeg->start(converter->encoder, to->plane[0], to->size[0]))
-		return 0;
-	for (int top = 0; top < height; top += step) {
-		const struct surface rows =
-			surface_strip(&converter->to_encode, 0, LESSER(step, height - top));
-
-		if (!draw(converter, top, &rows) ||
-		    !converter->jpeg->write(converter->encoder, &rows))
-			return 0;
+	converter->has_hired = true;
+	if (!has_bands(&converter->conversion)) {
+		crew_hire(&converter->crew);
+		return;
 	}
-	return converter->jpeg->finish(converter->encoder);
+	for (unsigned member = 1; member < converter->threads; member++)
+		if (!equip(converter, member) || !crew_hire(&converter->crew))
+			return;
+}
+
+static bool is_about_to_hire(const struct converter *converter)
+{
+	return converter->threads > 1 && !converter->has_hired;
 }
 
 void converter_start(struct converter *converter, const struct image *from, const struct image *to)
 {
-	for (int i = 0; i < converter->images; i++)
-		converter->source[i] = from[i];
-	converter->destination = *to;
+	const struct conversion *conversion = &converter->conversion;
+
+	/* A fork may have cost it its painters. */
+	converter->damaged = !equip(converter, 0);
+	if (converter->damaged)
+		return;
+	if (is_about_to_hire(converter))
+		hire(converter);
+	if (converter->tone)
+		tone_start(converter->tone);
+	for (int i = 0; i < images_of(&conversion->from, &conversion->to); i++)
+		converter->from[i] = from[i];
+	converter->to = *to;
+	converter->in_one_piece = !has_bands(conversion) || must_measure_ahead(converter);
+	converter->in_progress = true;
+	crew_start(&converter->crew, converter->in_one_piece ? 1 : painter_strips(conversion));
+}
+
+/* There are no threads yet, so all of the frame's work is done here. */
+static void work_and_judge(struct converter *converter)
+{
+	const int64_t start = monotonic_now();
+
+	crew_finish(&converter->crew);
+	if (pace_proves_slow(&converter->pace, converter->to.plane[0], monotonic_now() - start)) {
+		const unsigned processors = crew_processors();
+
+		converter->threads = LESSER(processors, MAX_AUTOMATIC_THREADS);
+	}
+}
+
+static void conclude_tone(struct converter *converter)
+{
+	const struct tally tally = collect_tallies(converter);
+
+	if (!converter->damaged)
+		tone_finish(converter->tone, &tally);
 }
 
 size_t converter_finish(struct converter *converter)
 {
-	const struct image *to = &converter->destination;
-
-	if (!reader_start(converter->reader, converter->source))
-		return 0;
-	if (converter->transformer)
-		transformer_start(converter->transformer);
-
-	const size_t size =
-		converter->target ? write_raw(converter, to) : write_jpeg(converter, to);
-
-	return size > 0 && reader_finish(converter->reader) ? size : 0;
+	if (converter->in_progress) {
+		if (converter->threads == 0)
+			work_and_judge(converter);
+		else
+			crew_finish(&converter->crew);
+		if (converter->tone)
+			conclude_tone(converter);
+		converter->in_progress = false;
+	}
+	return converter->damaged ? 0 : converter->size;
 }
 
 size_t converter_run(struct converter *converter, const struct image *from, const struct image *to)
@@ -231,18 +306,28 @@ size_t converter_run(struct converter *converter, const struct image *from, cons
 
 bool converter_has_threads(const struct converter *converter)
 {
-	(void)converter;
-	return false;
+	return converter->crew.threads > 0 || is_about_to_hire(converter);
 }
 
 void converter_rest(struct converter *converter)
 {
-	(void)converter;
+	crew_dismiss(&converter->crew);
+	converter->has_hired = false;
 }
 
+/* Painters that were at work may be in any state, as may libjpeg's lists: not even freed safely. */
 void converter_forked(struct converter *converter)
 {
-	(void)converter;
+	crew_forked(&converter->crew);
+	converter->has_hired = false;
+	if (!converter->in_progress)
+		return;
+	for (size_t i = 0; i < MAX_CREW; i++)
+		converter->painter[i] = NULL;
+	if (converter->tone)
+		tone_forget_tables(converter->tone);
+	converter->damaged = true;
+	converter->in_progress = false;
 }
 
 struct raw_settings *converter_raw_settings(struct converter *converter)

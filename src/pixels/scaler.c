@@ -286,14 +286,36 @@ INLINE void run_stage(struct scaler *scaler, int index, int y, uint8_t *out)
 VECTORIZED(make_row, run_stage, (struct scaler * scaler, int index, int y, uint8_t *out),
 	   (scaler, index, y, out))
 
+void scaler_start(struct scaler *scaler)
+{
+	for (int i = 0; i < scaler->count; i++)
+		scaler->stage[i].held[0] = scaler->stage[i].held[1] = -1;
+}
+
 void scaler_row(struct scaler *scaler, int y, uint8_t *out)
 {
 	const struct scaling *scaling = &scaler->scaling;
 
-	for (int i = 0; y == 0 && i < scaler->count; i++)
-		scaler->stage[i].held[0] = scaler->stage[i].held[1] = -1;
 	if (scaler->count > 0)
 		make_row(scaler, scaler->count - 1, y, out);
 	else
 		memcpy(out, input_of(scaler, 0, y), (size_t)scaling->out_width * scaling->channels);
+}
+
+static int trace_back(const struct scaler *scaler, int y, int rounding)
+{
+	for (int i = scaler->count - 1; i >= 0; i--)
+		if (scaler->stage[i].kind == STAGE_HEIGHT)
+			y = (position_of(&scaler->stage[i], y) + rounding) / ONE;
+	return y;
+}
+
+int scaler_first_needed(const struct scaler *scaler, int y)
+{
+	return trace_back(scaler, y, 0);
+}
+
+int scaler_last_needed(const struct scaler *scaler, int y)
+{
+	return trace_back(scaler, y, ONE - 1);
 }

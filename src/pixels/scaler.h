@@ -25,7 +25,12 @@ struct scaler;
 struct scaler *scaler_create(const struct scaling *scaling);
 void scaler_destroy(struct scaler *scaler);
 
-/* Row 0 starts a picture, and the others follow in order. */
+/* Comes before each run of rows, which may begin anywhere and follow in order. */
+void scaler_start(struct scaler *scaler);
 void scaler_row(struct scaler *scaler, int y, uint8_t *out);
+
+/* The first and the last row of the source that go into row `y`. */
+int scaler_first_needed(const struct scaler *scaler, int y);
+int scaler_last_needed(const struct scaler *scaler, int y);
 
 #endif

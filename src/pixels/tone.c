@@ -81,7 +81,6 @@ void tone_start(struct tone *tone)
 	/* No colour is turned down, or what the sensor has clipped would not stay white. */
 	const uint32_t unit = LESSER(LESSER(red, blue), RAW_UNIT_GAIN);
 
-	memset(&tone->tally, 0, sizeof(tone->tally));
 	if (black == tone->applied.black_level && red == tone->applied.red_gain &&
 	    blue == tone->applied.blue_gain)
 		return;
@@ -91,14 +90,18 @@ void tone_start(struct tone *tone)
 	fill_table(tone, BLUE, blue, unit);
 }
 
+void tone_forget_tables(struct tone *tone)
+{
+	tone->applied.red_gain = 0;
+}
+
 static uint32_t above(uint32_t black, uint32_t sample)
 {
 	return sample > black ? (sample - black) * FULL_SCALE / (FULL_SCALE - black) : 0;
 }
 
-void tone_count(struct tone *tone, const uint32_t pixel[PRIMARIES])
+void tone_count(const struct tone *tone, struct tally *tally, const uint32_t pixel[PRIMARIES])
 {
-	struct tally *tally = &tone->tally;
 	const uint32_t least = LESSER(LESSER(pixel[RED], pixel[BLUE]), pixel[GREEN]);
 	const bool clipped = GREATER(GREATER(pixel[RED], pixel[BLUE]), pixel[GREEN]) >= CLIPPED;
 
@@ -114,14 +117,28 @@ void tone_count(struct tone *tone, const uint32_t pixel[PRIMARIES])
 		tally->dark[least / (MAX_BLACK / DARK_BINS)]++;
 }
 
+void tally_add(struct tally *sum, const struct tally *part)
+{
+	for (int i = 0; i < PRIMARIES; i++) {
+		sum->all[i] += part->all[i];
+		sum->unclipped[i] += part->unclipped[i];
+	}
+	sum->samples += part->samples;
+	sum->unclipped_samples += part->unclipped_samples;
+	for (int i = 0; i < RAW_HISTOGRAM_BINS; i++)
+		sum->green[i] += part->green[i];
+	for (int i = 0; i < DARK_BINS; i++)
+		sum->dark[i] += part->dark[i];
+}
+
 /* The black level does not depend on the scene, so the darkest ever seen is the best guess. */
-static void estimate_black(struct tone *tone)
+static void estimate_black(struct tone *tone, const struct tally *tally)
 {
 	uint64_t darker = 0;
 
 	for (uint32_t bin = 0; bin < DARK_BINS; bin++) {
-		darker += tone->tally.dark[bin];
-		if (darker * 100 > (uint64_t)tone->tally.samples * DARKEST_PERCENT)
+		darker += tally->dark[bin];
+		if (darker * 100 > (uint64_t)tally->samples * DARKEST_PERCENT)
 			tone->darkest = LESSER(tone->darkest, bin * (MAX_BLACK / DARK_BINS));
 	}
 }
@@ -136,9 +153,8 @@ static void approach(const struct tone *tone, uint32_t *gain, uint32_t green, ui
 }
 
 /* Takes the scene to be grey on average. */
-static void balance_white(struct tone *tone)
+static void balance_white(struct tone *tone, const struct tally *tally)
 {
-	const struct tally *tally = &tone->tally;
 	uint32_t mean[PRIMARIES];
 
 	for (int i = 0; i < PRIMARIES; i++)
@@ -150,9 +166,8 @@ static void balance_white(struct tone *tone)
 	approach(tone, &tone->settings.blue_gain, mean[GREEN], mean[BLUE]);
 }
 
-void tone_finish(struct tone *tone)
+void tone_finish(struct tone *tone, const struct tally *tally)
 {
-	const struct tally *tally = &tone->tally;
 	const uint32_t samples = GREATER(tally->samples, 1);
 
 	tone->statistics = (struct raw_statistics){
@@ -162,8 +177,8 @@ void tone_finish(struct tone *tone)
 		.blue = above(tone->applied.black_level, tally->all[BLUE] / samples),
 	};
 	memcpy(tone->statistics.histogram, tally->green, sizeof(tally->green));
-	estimate_black(tone);
+	estimate_black(tone, tally);
 	if (tone->settings.auto_white_balance)
-		balance_white(tone);
+		balance_white(tone, tally);
 	tone->has_measured = true;
 }

@@ -23,7 +23,7 @@ struct plane_scaler {
 	struct area window;
 	uint8_t black;
 	struct scaler *scaler;
-	int next_row; /* of the canvas */
+	int next_row; /* of the window, and so negative above it */
 };
 
 struct transformer {
@@ -34,9 +34,9 @@ struct transformer {
 	struct surface ring;
 	struct surface strip;
 	struct surface transposed;
-	struct surface picture; /* takes the ring's place if the source needs no reading */
-	bool in_place;
-	int rows_read;
+	bool in_place; /* the source's rows can be scaled as they are, without the ring */
+	int next_to_read;
+	int end_of_reading;
 	bool damaged;
 };
 
@@ -68,14 +68,14 @@ static struct area area_of_component(struct area area, enum shape shape, int ind
 
 static void read_strip(struct transformer *transformer)
 {
-	const int top = transformer->rows_read;
+	const int top = transformer->next_to_read;
+	const int rows = LESSER(STRIP_ROWS - top % STRIP_ROWS, transformer->end_of_reading - top);
 	const struct surface strip =
-		surface_strip(&transformer->ring, top % transformer->ring.height,
-			      LESSER(STRIP_ROWS, transformer->placement.source.height - top));
+		surface_strip(&transformer->ring, top % transformer->ring.height, rows);
 
 	transformer->damaged =
 		transformer->damaged || !reader_read(transformer->reader, top, &strip);
-	transformer->rows_read += STRIP_ROWS;
+	transformer->next_to_read += rows;
 }
 
 static const uint8_t *source_row(void *context, int y)
@@ -87,9 +87,8 @@ static const uint8_t *source_row(void *context, int y)
 
 	y += plane->crop.top;
 	if (transformer->in_place)
-		return surface_row(&transformer->picture, index,
-				   LESSER(y, transformer->picture.component[index].rows - 1));
-	while (y >= shape_rows(ring->shape, index, transformer->rows_read))
+		return reader_row(transformer->reader, index, y);
+	while (y >= shape_rows(ring->shape, index, transformer->next_to_read))
 		read_strip(transformer);
 	return surface_row(ring, index, y % ring->component[index].rows);
 }
@@ -182,19 +181,83 @@ void transformer_destroy(struct transformer *transformer)
 	free(transformer);
 }
 
-void transformer_start(struct transformer *transformer)
+int transformer_step(const struct placement *placement)
 {
-	transformer->in_place = reader_in_place(transformer->reader, transformer->ring.shape,
-						&transformer->picture);
-	transformer->rows_read = transformer->placement.crop.top / STRIP_ROWS * STRIP_ROWS;
+	return placement->transpose ? TRANSPOSED_ROWS : STRIP_ROWS;
+}
+
+/* The plane's row of its window, for a row of the canvas. It may lie outside. */
+static int row_in_window(const struct plane_scaler *plane, int y)
+{
+	return shape_rows(plane->owner->strip.shape, plane->index, y) - plane->window.top;
+}
+
+/* The source's row at which a row of the plane's crop begins. */
+static int row_in_source(const struct plane_scaler *plane, int y)
+{
+	return (plane->crop.top + y) * (plane->index ? shapes[plane->owner->ring.shape].v_sub : 1);
+}
+
+/* How far the source has been read once the canvas is drawn down to `bottom`. */
+static int read_until(const struct transformer *transformer, int bottom)
+{
+	const int grain = reader_grain(transformer->reader, transformer->ring.shape);
+	int end = transformer->placement.crop.top / grain * grain;
+
+	for (int i = 0; i < shapes[transformer->ring.shape].components; i++) {
+		const struct plane_scaler *plane = &transformer->plane[i];
+		const int drawn = LESSER(row_in_window(plane, bottom), plane->window.height);
+
+		if (drawn > 0) {
+			const int last = scaler_last_needed(plane->scaler, drawn - 1);
+
+			end = GREATER(end, row_in_source(plane, last + 1));
+		}
+	}
+	return LESSER((end + grain - 1) / grain * grain, transformer->placement.source.height);
+}
+
+/* Where to read from to draw the canvas from `top`: no further down than `limit`. */
+static int read_from(const struct transformer *transformer, int top, int limit)
+{
+	const int grain = reader_grain(transformer->reader, transformer->ring.shape);
+
+	for (int i = 0; i < shapes[transformer->ring.shape].components; i++) {
+		const struct plane_scaler *plane = &transformer->plane[i];
+		const int y = GREATER(row_in_window(plane, top), 0);
+
+		if (y < plane->window.height) {
+			const int first = scaler_first_needed(plane->scaler, y);
+
+			limit = LESSER(limit, row_in_source(plane, first));
+		}
+	}
+	return limit / grain * grain;
+}
+
+/* Bands overlap in the source. Each counts the rows after those that the band above it reads. */
+void transformer_start(struct transformer *transformer, int first, int count)
+{
+	const struct placement *placement = &transformer->placement;
+	const int top = placement->upside_down ? placement->canvas.height - first - count : first;
+	const int first_counted = read_until(transformer, top);
+
+	reader_count_from(transformer->reader, first_counted);
+	transformer->in_place = reader_in_place(transformer->reader, transformer->ring.shape);
+	transformer->next_to_read = read_from(transformer, top, first_counted);
+	transformer->end_of_reading = read_until(transformer, top + count);
 	transformer->damaged = false;
-	for (size_t i = 0; i < COUNT_OF(transformer->plane); i++)
-		transformer->plane[i].next_row = 0;
+	for (int i = 0; i < shapes[transformer->ring.shape].components; i++) {
+		struct plane_scaler *plane = &transformer->plane[i];
+
+		plane->next_row = row_in_window(plane, top);
+		scaler_start(plane->scaler);
+	}
 }
 
 static void draw_row(struct plane_scaler *plane, uint8_t *row, int bytes)
 {
-	const int y = plane->next_row++ - plane->window.top;
+	const int y = plane->next_row++;
 	const bool in_window = y >= 0 && y < plane->window.height;
 
 	if (!in_window || plane->window.width * plane->channels < bytes)

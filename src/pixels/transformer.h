@@ -16,10 +16,13 @@ struct transformer *transformer_create(struct source_reader *reader, const struc
 				       enum levels levels);
 void transformer_destroy(struct transformer *transformer);
 
-/* After reader_start(). */
-void transformer_start(struct transformer *transformer);
+/* How many of the target's rows it makes at a time, or of its columns if it is transposed. */
+int transformer_step(const struct placement *placement);
 
-/* Fills the target's next rows, which must be all of them if it is upside down or transposed. */
+/* After reader_start(): prepares for `count` of those from `first`, a multiple of the step. */
+void transformer_start(struct transformer *transformer, int first, int count);
+
+/* Fills the next of them, which must be all if the target is upside down or transposed. */
 bool transformer_read(struct transformer *transformer, const struct surface *out);
 
 #endif

@@ -94,13 +94,19 @@ static double bilinear(const struct surface *mosaic, const struct family *family
 static void check_mosaic(const struct family *family, int order, int width)
 {
 	struct surface mosaic = noise(GREY, 2 * width + 8, 4 + width % 2);
-	struct bayer *bayer = bayer_create(format_find(family->fourcc[order]), width, NULL);
+	struct feed feed = { 0 };
+	struct bayer *bayer =
+		bayer_create(format_find(family->fourcc[order]), width, &feed, NULL, NULL);
 	const struct surface out = noise(RGBP, width, 1);
 
+	/* Half of them go through the copy for uncached memory, which is vector code too. */
+	if (order % 2 && !feed_allocate(&feed, GREY, mosaic.width))
+		abort();
+	feed_start(&feed, &mosaic);
 	mosaic.width = width;
-	bayer_start(bayer, &mosaic);
+	bayer_start(bayer, 0);
 	for (int y = 0; y < mosaic.height; y++) {
-		bayer_row(bayer, &mosaic, y, &out);
+		bayer_row(bayer, y, &out);
 		for (int c = 0; c < 3; c++)
 			for (int x = 0; x < width; x++)
 				compare(surface_row(&out, c, 0)[x],
@@ -108,6 +114,7 @@ static void check_mosaic(const struct family *family, int order, int width)
 	}
 	surface_free(&out);
 	aligned_free(bayer);
+	feed_free(&feed);
 	surface_free(&mosaic);
 }
 
@@ -265,6 +272,7 @@ static void check_scaling(int width)
 		struct scaler *scaler = scaler_create(&scaling);
 		uint8_t *out = malloc((size_t)scaling.out_width * channels);
 
+		scaler_start(scaler);
 		for (int y = 0; y < scaling.out_height; y++) {
 			scaler_row(scaler, y, out);
 			for (int i = 0; i < scaling.out_width * channels; i++)

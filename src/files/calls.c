@@ -62,29 +62,50 @@ static bool describe_fence(int fd, void *arg, long *result)
 	return *result != -ENOTTY;
 }
 
-bool call_ioctl(int fd, uint32_t request, void *arg, const void *caller, long *result)
+static int ask_layers(struct device *device, const struct ioctl_call *call,
+		      const struct v4l2_buffer *dequeued)
+{
+	if (!device->quirks)
+		device->quirks = quirks_find(call->caller);
+	if (device->lock.scope == LOCK_ALL)
+		bypass_close(device);
+	if (dequeued)
+		device->dequeued = dequeued;
+
+	const int result = layer_ioctl(device->top, call->request, call->arg);
+
+	if (dequeued)
+		device->dequeued = NULL;
+	/* QBUF changes no layer's terms, and is the one call of a frame that may have to come here. */
+	if (device->lock.scope != LOCK_STATE && buffer_request(call->request) != VIDIOC_QBUF)
+		bypass_open(device);
+	return result;
+}
+
+bool call_layers(const struct ioctl_call *call, const struct v4l2_buffer *dequeued, long *result)
 {
 	struct critical_section section;
 
-	if (request == FENCE_INFO_REQUEST)
-		return describe_fence(fd, arg, result);
-	if (!reaches_device(fd, request) || !critical_enter(&section, fd))
+	if (!reaches_device(call->fd, call->request) || !critical_enter(&section, call->fd))
 		return false;
 
-	struct open_file *file = file_for_ioctl(fd, request);
+	struct open_file *file = file_for_ioctl(call->fd, call->request);
 
 	if (file) {
-		struct device *device = &file->device;
-
-		*result = call_lock(file, device_scope_of(device, request));
-		if (!device->quirks)
-			device->quirks = quirks_find(caller);
+		*result = call_lock(file, device_scope_of(&file->device, call->request));
 		if (!*result)
-			*result = layer_ioctl(device->top, request, arg);
+			*result = ask_layers(&file->device, call, dequeued);
 		call_unlock(file);
 	}
 	critical_leave(&section);
 	return file;
+}
+
+bool call_ioctl(const struct ioctl_call *call, long *result)
+{
+	if (call->request == FENCE_INFO_REQUEST)
+		return describe_fence(call->fd, call->arg, result);
+	return call_bypassing(call, result) || call_layers(call, NULL, result);
 }
 
 static ssize_t transfer(struct device *device, enum direction direction, void *data, size_t size)

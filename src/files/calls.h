@@ -30,7 +30,22 @@ static inline bool ioctl_may_be_ours(int fd, uint32_t request)
 int call_lock(struct open_file *file, enum lock_scope scope);
 void call_unlock(struct open_file *file);
 
-bool call_ioctl(int fd, uint32_t request, void *arg, const void *caller, long *result);
+struct ioctl_call {
+	int fd;
+	uint32_t request;
+	void *arg;
+	const void *caller; /* an address in its code, or NULL */
+};
+
+/* Tries the other two in turn. */
+bool call_ioctl(const struct ioctl_call *call, long *result);
+bool call_bypassing(const struct ioctl_call *call, long *result);
+
+/* Unless `dequeued` is NULL, the call is a DQBUF that the driver has answered so already. */
+bool call_layers(const struct ioctl_call *call, const struct v4l2_buffer *dequeued, long *result);
+
+/* Whether the descriptor is a device, and a wait on it cannot be left to the kernel. */
+bool waits_on_layers(int fd);
 
 /* read() for CAPTURE, and write() for OUTPUT. */
 bool call_transfer(int fd, enum direction direction, void *data, size_t size, long *result);

@@ -365,6 +365,7 @@ int files_vacate(int fd)
 {
 	lock_devices(LOCK_ALL);
 	for (struct open_file *file = files; file; file = file->next) {
+		bypass_close(&file->device);
 		workers_stop(&file->device);
 		watches_withdraw(&file->device);
 	}

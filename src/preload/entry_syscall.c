@@ -36,12 +36,11 @@ static int descriptor(const struct syscall *call)
 
 static long on_ioctl(const struct syscall *call)
 {
-	const uint32_t request = (uint32_t)call->arg[1];
+	const struct ioctl_call ioctl = { descriptor(call), (uint32_t)call->arg[1],
+					  (void *)call->arg[2], NULL };
 	long result;
 
-	if (call_ioctl(descriptor(call), request, (void *)call->arg[2], NULL, &result))
-		return as_libc(result);
-	return pass_on(call);
+	return call_ioctl(&ioctl, &result) ? as_libc(result) : pass_on(call);
 }
 
 static long on_read_or_write(const struct syscall *call)

@@ -49,9 +49,11 @@ int device_init(struct device *device, int fd, dev_t number)
 
 	const int result = own_duplicate(&device->file, fd);
 
-	if (!result)
-		lock_init(&device->lock);
-	return result;
+	if (result)
+		return result;
+	lock_init(&device->lock);
+	device->bypass = bypass_claim(device);
+	return 0;
 }
 
 /* No STREAMOFF: another process may share the file, and if none does, closing it is enough. */
@@ -61,6 +63,7 @@ void device_shut_down(struct device *device)
 		return;
 	watches_drop_all(device);
 	workers_stop(device);
+	bypass_release(device);
 	for (struct layer *layer = device->top; layer; layer = layer->below)
 		if (layer->ops->closing)
 			layer->ops->closing(layer);

@@ -8,7 +8,7 @@
 #include "os/critical.h"
 #include "os/descriptors.h"
 #include "os/lock.h"
-#include "stack/layer.h"
+#include "stack/bypass.h"
 
 struct wakeup;
 struct node;
@@ -47,6 +47,9 @@ struct device {
 	bool joins_planes;     /* it speaks the single-planar API to a multi-planar driver */
 	uint64_t bytes_copied; /* of frames, by the processor, in this library */
 	struct metering metering;
+
+	struct bypass *bypass;		    /* NULL once closed, or if memory was short */
+	const struct v4l2_buffer *dequeued; /* past the layers, which have yet to see it */
 
 	struct lock lock;
 	bool poll_postponed; /* until the format ioctl in progress ends */

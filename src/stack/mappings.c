@@ -23,6 +23,7 @@ struct block {
 static pthread_mutex_t changing = PTHREAD_MUTEX_INITIALIZER;
 static struct block *_Atomic blocks;
 static uint64_t counter;
+static atomic_uint version;
 
 void mappings_lock(void)
 {
@@ -63,6 +64,12 @@ static void publish(struct entry *entry)
 {
 	atomic_store(&entry->start, entry->mapping.start);
 	atomic_store(&entry->end, entry->mapping.end);
+	atomic_fetch_add(&version, 1);
+}
+
+uint32_t mappings_version(void)
+{
+	return atomic_load(&version);
 }
 
 static int add_locked(const struct mapping *mapping)

@@ -21,6 +21,9 @@ int mappings_add(const struct mapping *mapping);
 /* Takes no lock and makes no call, because every munmap asks. */
 bool mappings_overlap(const void *address, size_t length);
 
+/* Changes whenever a mapping comes or goes. Takes no lock. */
+uint32_t mappings_version(void);
+
 /* Forgets a range. True, with the first mapping that it touched, if there was one. */
 bool mappings_remove(const void *address, size_t length, struct mapping *first);
 

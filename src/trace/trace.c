@@ -263,6 +263,7 @@ static const struct layer_ops program_ops = {
 	.write = program_write,
 	.mmap = program_mmap,
 	.poll = program_poll,
+	.bypass = bypass_never,
 	.forked = program_forked,
 	.destroy = program_destroy,
 };

@@ -12,6 +12,12 @@
 	((uint32_t)(V4L2_BUF_FLAG_QUEUED | V4L2_BUF_FLAG_DONE | V4L2_BUF_FLAG_PREPARED |           \
 		    V4L2_BUF_FLAG_IN_REQUEST))
 
+#define BUFFER_CACHE_HINTS                                                                         \
+	((uint32_t)(V4L2_BUF_FLAG_NO_CACHE_INVALIDATE | V4L2_BUF_FLAG_NO_CACHE_CLEAN))
+
+/* Flags about its memory, which a layer that changes the memory must answer for. */
+#define BUFFER_OWN_FLAGS (BUFFER_CACHE_HINTS | V4L2_BUF_FLAG_MAPPED)
+
 /* The memory is always in `planes`; head.m, head.length and head.bytesused mean nothing. */
 struct buffer {
 	struct v4l2_buffer head;

@@ -2,7 +2,7 @@
 #ifndef SHIM_WAIT_POLL_H
 #define SHIM_WAIT_POLL_H
 
-#include "files/files.h"
+#include "files/calls.h"
 #include "wait/deadline.h"
 
 struct wait {

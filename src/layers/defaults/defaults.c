@@ -113,6 +113,7 @@ static int stream_on(struct layer *layer, uint32_t request, void *arg)
 	if (format.type == capture_type(layer) && !self(layer)->offer.memory_to_memory) {
 		get_fmt(layer, VIDIOC_G_FMT, &format);
 		layout_from_format(&self(layer)->captured, &format);
+		self(layer)->counts_exactly = false;
 	}
 	return forward(layer, request, arg);
 }
@@ -127,15 +128,29 @@ static int exact_bytesused(struct layer *layer, uint32_t request, void *arg)
 	if (result < 0 || !captured->format || ((struct v4l2_buffer *)arg)->type != captured->type)
 		return result;
 	buffer_load(&buffer, arg);
+
+	bool was_exact = true;
+
 	for (uint32_t i = 0; i < LESSER(buffer.plane_count, captured->planes); i++) {
 		struct v4l2_plane *plane = &buffer.planes[i];
 		const size_t exact = (size_t)captured->plane_size[i] + plane->data_offset;
 
+		was_exact &= plane->bytesused >= layout_payload(captured, i) &&
+			     plane->bytesused <= exact;
 		if (plane->bytesused > exact && plane->bytesused <= page_ceil(plane->length))
 			plane->bytesused = (uint32_t)exact;
 	}
+	if (request == VIDIOC_DQBUF)
+		self(layer)->counts_exactly = was_exact;
 	buffer_store(&buffer, arg);
 	return result;
+}
+
+/* One whole frame shows how the driver counts. */
+static void defaults_bypass(struct layer *layer, struct bypass_terms *terms)
+{
+	if (self(layer)->captured.format && !self(layer)->counts_exactly)
+		terms->ways &= ~BYPASS_BUFFERS;
 }
 
 static const struct layer_ops defaults_ops = {
@@ -160,6 +175,7 @@ static const struct layer_ops defaults_ops = {
 			{ VIDIOC_QUERYBUF, exact_bytesused },
 			{ 0 },
 		},
+	.bypass = defaults_bypass,
 };
 
 int defaults_push(struct device *device, const struct offer *offer)

@@ -14,6 +14,7 @@ struct defaults_layer {
 	struct v4l2_fract interval;	/* the driver's latest answer to S_PARM */
 	struct v4l2_format format;	/* its latest answer to S_FMT */
 	struct layout captured;		/* as it was at STREAMON */
+	bool counts_exactly;		/* the latest frame was whole, and not rounded up */
 };
 
 static inline struct defaults_layer *self(struct layer *layer)

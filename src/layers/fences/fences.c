@@ -310,6 +310,7 @@ static const struct layer_ops fences_ops = {
 			{ 0 },
 		},
 	.poll = fences_poll,
+	.bypass = bypass_never,
 	.forked = fences_forked,
 	.destroy = fences_destroy,
 };

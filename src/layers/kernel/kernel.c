@@ -23,10 +23,25 @@ static int sleeping_ioctl(struct layer *layer, uint32_t request, void *arg)
 	return result;
 }
 
+/* The driver has answered this DQBUF already, unless the queue has been replaced since. */
+static bool repeat_answer(struct device *device, struct v4l2_buffer *arg)
+{
+	struct buffer buffer;
+
+	buffer_load(&buffer, device->dequeued);
+	device->dequeued = NULL;
+	if (buffer.head.type != arg->type || buffer.head.memory != arg->memory)
+		return false;
+	buffer_store(&buffer, arg);
+	return true;
+}
+
 static int kernel_ioctl(struct layer *layer, uint32_t request, void *arg)
 {
 	struct lock *lock = &layer->device->lock;
 
+	if (request == VIDIOC_DQBUF && layer->device->dequeued && repeat_answer(layer->device, arg))
+		return 0;
 	if (lock->scope == LOCK_STATE || buffer_request(request) == VIDIOC_DQBUF)
 		return sleeping_ioctl(layer, request, arg);
 

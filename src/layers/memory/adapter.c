@@ -3,8 +3,7 @@
 #include "layers/memory/frame.h"
 #include "layers/memory/pages.h"
 #include "os/heap.h"
-
-#define CACHE_HINTS ((uint32_t)(V4L2_BUF_FLAG_NO_CACHE_INVALIDATE | V4L2_BUF_FLAG_NO_CACHE_CLEAN))
+#include "stack/mappings.h"
 
 /* Memory that every frame will need is taken now, so that a shortage shows at REQBUFS. */
 static int supply_driver(struct adapter *adapter, struct slot *slot)
@@ -71,6 +70,8 @@ void adapter_remove(struct adapter *adapter, uint32_t index)
 {
 	struct slot *slot = adapter->slots[index];
 
+	if (slot)
+		frame_recall(adapter, slot);
 	for (uint32_t i = 0; slot && i < VIDEO_MAX_PLANES; i++)
 		store_release(&slot->shown[i].store);
 	heap_free(slot);
@@ -85,6 +86,13 @@ void adapter_clear(struct adapter *adapter)
 	pool_clear(&adapter->pool);
 	transfer_clear(&adapter->transfer);
 	adapter->streaming = false;
+}
+
+void adapter_recall(struct adapter *adapter)
+{
+	for (uint32_t index = 0; index < MAX_BUFFERS; index++)
+		if (adapter->slots[index])
+			frame_recall(adapter, adapter->slots[index]);
 }
 
 void adapter_cancelled(struct adapter *adapter)
@@ -103,7 +111,7 @@ static void present(const struct adapter *adapter, const struct slot *slot, stru
 	struct v4l2_buffer *head = &buffer->head;
 
 	head->memory = adapter->route.program_memory;
-	head->flags &= ~(CACHE_HINTS | V4L2_BUF_FLAG_MAPPED);
+	head->flags &= ~BUFFER_OWN_FLAGS;
 	head->flags |= slot->cache_hints;
 	if (adapter_shown(adapter)->field != adapter->transfer.layouts.real.field)
 		head->field = adapter_shown(adapter)->field;
@@ -172,6 +180,7 @@ static uint32_t driver_state(struct adapter *adapter, struct slot *slot)
 {
 	struct buffer real;
 
+	frame_recall(adapter, slot);
 	if (!slot->in_driver)
 		return 0;
 	if (ask_driver(adapter, VIDIOC_QUERYBUF, slot->index, &real))
@@ -181,6 +190,24 @@ static uint32_t driver_state(struct adapter *adapter, struct slot *slot)
 	return real.head.flags & BUFFER_STATE_FLAGS;
 }
 
+/* Lets the buffer's DQBUF go past the layers. `mappings` is their version from before present(). */
+static void attach_label(const struct adapter *adapter, const struct slot *slot, uint32_t flags,
+			 uint32_t mappings)
+{
+	const struct v4l2_plane *given = &slot->shown[0].given;
+	const struct label label = {
+		.memory = adapter->route.program_memory,
+		.flags = flags & BUFFER_OWN_FLAGS,
+		.place = given->m.userptr,
+		.length = given->length,
+		.most_used = (uint32_t)transfer_shown_size(&adapter->transfer, 0, given->length),
+		.driver_length = slot->driver_plane[0].length,
+		.mappings_version = mappings,
+	};
+
+	label_attach(adapter->transfer.device, slot->index, &label);
+}
+
 static int queue_to_driver(struct adapter *adapter, struct slot *slot, uint32_t request,
 			   struct buffer *buffer)
 {
@@ -188,7 +215,7 @@ static int queue_to_driver(struct adapter *adapter, struct slot *slot, uint32_t 
 
 	real.head.memory = adapter->pool.memory;
 	/* Where the library touches the frame, the caches matter whatever the program does. */
-	real.head.flags &= ~CACHE_HINTS;
+	real.head.flags &= ~BUFFER_CACHE_HINTS;
 	if (!adapter->route.copied)
 		real.head.flags |= slot->cache_hints;
 	for (uint32_t i = 0; i < real.plane_count; i++)
@@ -202,7 +229,12 @@ static int queue_to_driver(struct adapter *adapter, struct slot *slot, uint32_t 
 		slot->pinned[i] = slot->pointed[i] ? slot->driver_plane[i].m.userptr : 0;
 	slot->in_driver = true;
 	*buffer = real;
+
+	const uint32_t mappings = mappings_version();
+
 	present(adapter, slot, buffer);
+	if (request == VIDIOC_QBUF && frame_needs_nothing(adapter, slot))
+		attach_label(adapter, slot, buffer->head.flags, mappings);
 	return 0;
 }
 
@@ -212,7 +244,7 @@ static int enqueue_anew(struct adapter *adapter, struct slot *slot, uint32_t req
 	int result = frame_take(adapter, slot, buffer);
 
 	slot->delivered = false;
-	slot->cache_hints = adapter->has_cache_hints ? buffer->head.flags & CACHE_HINTS : 0;
+	slot->cache_hints = adapter->has_cache_hints ? buffer->head.flags & BUFFER_CACHE_HINTS : 0;
 	if (!result)
 		result = frame_send(adapter, slot);
 	if (!result)

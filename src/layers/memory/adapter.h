@@ -12,6 +12,9 @@ void adapter_clear(struct adapter *adapter);
 /* The driver has let go of every buffer. */
 void adapter_cancelled(struct adapter *adapter);
 
+/* Before memory or layouts change: no frame is being converted, or can pass the layers. */
+void adapter_recall(struct adapter *adapter);
+
 /* QUERYBUF, PREPARE_BUF, QBUF and DQBUF. */
 int adapter_query(struct adapter *adapter, struct buffer *buffer);
 int adapter_enqueue(struct adapter *adapter, uint32_t request, struct buffer *buffer);

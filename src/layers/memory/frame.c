@@ -342,8 +342,23 @@ bool frame_receive(struct adapter *adapter, struct slot *slot, const struct buff
 	return copy_unshared(adapter, slot, &real, described);
 }
 
+bool frame_needs_nothing(const struct adapter *adapter, const struct slot *slot)
+{
+	return adapter_only_relabels(adapter) && shared_bytes(adapter, slot, 0) &&
+	       (slot->sharing == SHARE_DESCRIPTORS ||
+		(!own_is_open(&slot->shown[0].store.dmabuf) &&
+		 !own_is_open(&real_store(adapter, slot, 0)->dmabuf)));
+}
+
+void frame_recall(struct adapter *adapter, struct slot *slot)
+{
+	if (!adapter_is_output(adapter) && label_remove(adapter->transfer.device, slot->index))
+		slot->in_driver = false;
+}
+
 void frame_returned(struct adapter *adapter, struct slot *slot)
 {
+	frame_recall(adapter, slot);
 	slot->in_driver = false;
 	for (uint32_t i = 0; i < adapter_shown(adapter)->planes; i++)
 		store_end(&slot->shown[i].store);

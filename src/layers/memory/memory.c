@@ -79,9 +79,11 @@ static int export_buffer(struct layer *layer, uint32_t request, void *arg)
 
 	if (ours && !dmabuf_available())
 		return refuse(ENOTTY, "exporting these buffers needs /dev/udmabuf or a DMA heap");
-	if (adapter)
-		return pages_export(adapter, export);
-	return ours ? refuse(EINVAL, "there is no such buffer") : forward(layer, request, arg);
+	if (!adapter)
+		return ours ? refuse(EINVAL, "there is no such buffer")
+			    : forward(layer, request, arg);
+	adapter_recall(adapter);
+	return pages_export(adapter, export);
 }
 
 static bool fits_buffers(const struct adapter *adapter, const struct layouts *layouts)
@@ -124,6 +126,7 @@ static int follow_format(struct layer *layer, struct adapter *adapter)
 
 	if (result)
 		return result == -EINVAL ? 0 : result;
+	adapter_recall(adapter);
 	if (layouts_relation(&now) == adapter->transfer.relation &&
 	    layout_same(&now.shown, &old->shown) && layout_same(&now.real, &old->real))
 		return now.real.field == old->real.field && now.shown.field == old->shown.field &&
@@ -184,6 +187,19 @@ static int memory_mmap(struct layer *layer, struct map_request *map)
 	return layer_mmap(layer->below, map);
 }
 
+static void memory_bypass(struct layer *layer, struct bypass_terms *terms)
+{
+	const struct memory_queue *queue = self(layer)->queue;
+	const struct adapter *adapter = &queue[CAPTURE].adapter;
+
+	if (queue[OUTPUT].adapted || (queue[CAPTURE].adapted && !adapter_only_relabels(adapter))) {
+		terms->ways &= ~BYPASS_BUFFERS;
+	} else if (queue[CAPTURE].adapted) {
+		bypass_retype(terms, adapter->pool.type, adapter->pool.type);
+		terms->driver_memory = (uint8_t)adapter->pool.memory;
+	}
+}
+
 static void memory_destroy(struct layer *layer)
 {
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
@@ -207,6 +223,7 @@ static const struct layer_ops memory_ops = {
 			{ 0 },
 		},
 	.mmap = memory_mmap,
+	.bypass = memory_bypass,
 	.destroy = memory_destroy,
 };
 

@@ -51,6 +51,13 @@ static inline bool adapter_is_output(const struct adapter *adapter)
 	return V4L2_TYPE_IS_OUTPUT(adapter->pool.type);
 }
 
+/* Whether a captured frame usually arrives where the program looks for it, in one plane. */
+static inline bool adapter_only_relabels(const struct adapter *adapter)
+{
+	return !adapter_is_output(adapter) && adapter->transfer.relation == RELATION_SAME &&
+	       adapter->pool.planes == 1 && adapter->route.sharing != SHARE_NOTHING;
+}
+
 static inline struct slot *adapter_slot(const struct adapter *adapter, uint32_t index)
 {
 	return index < MAX_BUFFERS ? adapter->slots[index] : NULL;

@@ -222,6 +222,15 @@ static int translate_buffer(struct layer *layer, uint32_t request, void *arg)
 	return result;
 }
 
+static void planes_bypass(struct layer *layer, struct bypass_terms *terms)
+{
+	const uint32_t type = shows_multi(layer) ? V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE
+						 : V4L2_BUF_TYPE_VIDEO_CAPTURE;
+
+	if (self(layer)->translating)
+		bypass_retype(terms, type, lower_type(layer, type));
+}
+
 static const struct layer_ops planes_ops = {
 	.handlers =
 		(const struct ioctl_handler[]){
@@ -249,6 +258,7 @@ static const struct layer_ops planes_ops = {
 			{ VIDIOC_S_SELECTION, retype_rectangle },
 			{ 0 },
 		},
+	.bypass = planes_bypass,
 };
 
 int planes_push(struct device *device, bool multi, bool keeps_lower_api)

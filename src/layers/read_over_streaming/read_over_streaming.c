@@ -225,6 +225,13 @@ static int readwrite_mmap(struct layer *layer, struct map_request *map)
 	return layer_mmap(layer->below, map);
 }
 
+/* While the program has buffers, this layer has none and starts nothing. */
+static void readwrite_bypass(struct layer *layer, struct bypass_terms *terms)
+{
+	if (!layer->device->has_buffers[CAPTURE] && !layer->device->has_buffers[OUTPUT])
+		terms->ways = 0;
+}
+
 static void readwrite_destroy(struct layer *layer)
 {
 	fileio_forget(&self(layer)->fileio);
@@ -254,6 +261,7 @@ static const struct layer_ops readwrite_ops = {
 	.write = readwrite_write,
 	.mmap = readwrite_mmap,
 	.poll = readwrite_poll,
+	.bypass = readwrite_bypass,
 	.destroy = readwrite_destroy,
 };
 

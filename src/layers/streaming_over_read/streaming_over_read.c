@@ -113,6 +113,7 @@ static const struct layer_ops stream_ops = {
 	.write = stream_write,
 	.mmap = stream_mmap,
 	.poll = stream_poll,
+	.bypass = bypass_never,
 	.renewed = stream_renewed,
 	.forked = stream_forked,
 	.destroy = stream_destroy,

@@ -45,6 +45,18 @@ static bool is_stalled(struct watchdog_layer *watchdog)
 }
 
 /* STREAMOFF ends every kind of wait on the driver, in any thread or process. */
+static void stop_for(struct watchdog_layer *watchdog, const char *fault)
+{
+	struct device *device = watchdog->layer.device;
+
+	bypass_close(device);
+	if (forward(&watchdog->layer, VIDIOC_STREAMOFF, &(uint32_t){ watchdog->type }) < 0)
+		return;
+	watchdog->fault = fault;
+	trace_setup(device, "stopped the stream: %s", fault);
+	device_changed(device);
+}
+
 static bool tick(struct worker *worker)
 {
 	struct watchdog_layer *watchdog = CONTAINER_OF(worker, struct watchdog_layer, worker);
@@ -52,17 +64,14 @@ static bool tick(struct worker *worker)
 
 	if (!worker_wait(worker, wakeup, 0, TICK_MS, false))
 		return false;
+	watchdog->dequeued |= bypass_has_dequeued(worker->device);
 
 	const char *fault = is_stalled(watchdog) ? signal_fault(&watchdog->layer) : NULL;
 
 	watchdog->dequeued = false;
 	watchdog->stalled_ticks = fault ? watchdog->stalled_ticks + 1 : 0;
-	if (watchdog->stalled_ticks >= PATIENCE_TICKS &&
-	    forward(&watchdog->layer, VIDIOC_STREAMOFF, &(uint32_t){ watchdog->type }) >= 0) {
-		watchdog->fault = fault;
-		trace_setup(worker->device, "stopped the stream: %s", fault);
-		device_changed(worker->device);
-	}
+	if (watchdog->stalled_ticks >= PATIENCE_TICKS)
+		stop_for(watchdog, fault);
 	return true;
 }
 
@@ -111,6 +120,12 @@ static int subscribe(struct layer *layer, uint32_t request, void *arg)
 	return result;
 }
 
+static void watchdog_bypass(struct layer *layer, struct bypass_terms *terms)
+{
+	if (self(layer)->fault)
+		terms->ways &= ~BYPASS_BUFFERS;
+}
+
 static const struct layer_ops watchdog_ops = {
 	.handlers =
 		(const struct ioctl_handler[]){
@@ -123,6 +138,7 @@ static const struct layer_ops watchdog_ops = {
 			{ VIDIOC_UNSUBSCRIBE_EVENT, subscribe },
 			{ 0 },
 		},
+	.bypass = watchdog_bypass,
 };
 
 int watchdog_push(struct device *device, uint32_t type)

@@ -1,0 +1,98 @@
+/* QBUF and DQBUF past the layers, on the terms of stack/bypass.h. Signals are not blocked here. */
+#include "files/calls.h"
+
+static struct bypass *bypass_of(int fd)
+{
+	const struct open_file *file = descriptor_object(fd, DESCRIPTOR_DEVICE);
+
+	return file ? bypass_find(&file->device) : NULL;
+}
+
+static bool allows(struct bypass *bypass, enum bypass_way way)
+{
+	const struct bypass_terms terms = atomic_load(&bypass->terms);
+
+	return terms.ways & way;
+}
+
+bool waits_on_layers(int fd)
+{
+	struct bypass *bypass = bypass_of(fd);
+
+	return bypass ? !allows(bypass, BYPASS_WAITS) : is_device(fd);
+}
+
+/* False if a layer has stopped the stream meanwhile, and may have a better reason than EINVAL. */
+static bool ask_driver(struct bypass *bypass, uint32_t request, void *arg, long *result)
+{
+	*result = or_errno(next_ioctl(atomic_load(&bypass->fd), request, arg));
+	if (*result >= 0 && _IOC_NR(request) == _IOC_NR(VIDIOC_DQBUF))
+		atomic_store_explicit(&bypass->dequeued, true, memory_order_relaxed);
+	return *result != -EINVAL || allows(bypass, BYPASS_BUFFERS);
+}
+
+static bool relabel(struct bypass *bypass, struct buffer *buffer)
+{
+	struct v4l2_plane *plane = &buffer->planes[0];
+	struct label label;
+
+	if (!label_take(bypass, buffer->head.index, plane, &label))
+		return false;
+	buffer->head.memory = label.memory;
+	buffer->head.flags = (buffer->head.flags & ~BUFFER_OWN_FLAGS) | label.flags;
+	*plane = (struct v4l2_plane){ .bytesused = LESSER(plane->bytesused, label.most_used),
+				      .length = label.length,
+				      .m.userptr = label.place };
+	return true;
+}
+
+static bool dequeue_rewritten(struct bypass *bypass, struct bypass_terms terms,
+			      const struct ioctl_call *call, long *result)
+{
+	struct buffer buffer;
+
+	if (buffer_fetch(&buffer, call->request, call->arg) ||
+	    buffer.head.type != terms.program_type || !buffer.plane_count)
+		return false;
+
+	void *user_planes = buffer.head.m.planes;
+	struct v4l2_plane plane = { .length = 0 };
+	struct v4l2_buffer real = {
+		.type = terms.driver_type,
+		.memory = terms.driver_memory ? terms.driver_memory : buffer.head.memory,
+	};
+
+	if (V4L2_TYPE_IS_MULTIPLANAR(real.type)) {
+		real.m.planes = &plane;
+		real.length = 1;
+	}
+	if (!ask_driver(bypass, VIDIOC_DQBUF, &real, result))
+		return false;
+	if (*result < 0)
+		return true;
+	buffer_load(&buffer, &real);
+	buffer.head.type = terms.program_type;
+	if (!terms.driver_memory || relabel(bypass, &buffer))
+		*result = buffer_deliver(&buffer, call->request, call->arg, user_planes);
+	else if (!call_layers(call, &real, result))
+		*result = -EBADF;
+	return true;
+}
+
+bool call_bypassing(const struct ioctl_call *call, long *result)
+{
+	const uint32_t request = buffer_request(call->request);
+	struct bypass *bypass =
+		request == VIDIOC_QBUF || request == VIDIOC_DQBUF ? bypass_of(call->fd) : NULL;
+
+	if (!bypass)
+		return false;
+
+	const struct bypass_terms terms = atomic_load(&bypass->terms);
+
+	if (!(terms.ways & BYPASS_BUFFERS))
+		return false;
+	if (!terms.program_type)
+		return ask_driver(bypass, call->request, call->arg, result);
+	return request == VIDIOC_DQBUF && dequeue_rewritten(bypass, terms, call, result);
+}

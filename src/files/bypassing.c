@@ -46,6 +46,15 @@ static bool relabel(struct bypass *bypass, struct buffer *buffer)
 	return true;
 }
 
+static void give_one_plane(struct v4l2_buffer *real, uint32_t type, struct v4l2_plane *plane)
+{
+	real->type = type;
+	if (V4L2_TYPE_IS_MULTIPLANAR(type)) {
+		real->m.planes = plane;
+		real->length = 1;
+	}
+}
+
 static bool dequeue_rewritten(struct bypass *bypass, struct bypass_terms terms,
 			      const struct ioctl_call *call, long *result)
 {
@@ -58,18 +67,15 @@ static bool dequeue_rewritten(struct bypass *bypass, struct bypass_terms terms,
 	void *user_planes = buffer.head.m.planes;
 	struct v4l2_plane plane = { .length = 0 };
 	struct v4l2_buffer real = {
-		.type = terms.driver_type,
 		.memory = terms.driver_memory ? terms.driver_memory : buffer.head.memory,
 	};
 
-	if (V4L2_TYPE_IS_MULTIPLANAR(real.type)) {
-		real.m.planes = &plane;
-		real.length = 1;
-	}
+	give_one_plane(&real, terms.driver_type, &plane);
 	if (!ask_driver(bypass, VIDIOC_DQBUF, &real, result))
 		return false;
 	if (*result < 0)
 		return true;
+	give_one_plane(&real, terms.driver_type, &plane); /* whatever the driver claims */
 	buffer_load(&buffer, &real);
 	buffer.head.type = terms.program_type;
 	if (!terms.driver_memory || relabel(bypass, &buffer))

@@ -76,7 +76,8 @@ static int ask_layers(struct device *device, const struct ioctl_call *call,
 
 	if (dequeued)
 		device->dequeued = NULL;
-	/* QBUF changes no layer's terms, and is the one call of a frame that may have to come here. */
+	/* QBUF changes no layer's terms, and is the one call of a frame that may have to come here.
+	 */
 	if (device->lock.scope != LOCK_STATE && buffer_request(call->request) != VIDIOC_QBUF)
 		bypass_open(device);
 	return result;

@@ -1,6 +1,14 @@
 #include "frames/pool.h"
 
 #include "os/heap.h"
+#include "stack/device.h"
+
+/* A PC's devices snoop the caches, so its kernel has no need to turn them off. */
+#if defined(__x86_64__) || defined(__i386__)
+#define DMA_IS_COHERENT true
+#else
+#define DMA_IS_COHERENT false
+#endif
 
 void pool_init(struct pool *pool, struct layer *driver, uint32_t memory, const struct layout *real)
 {
@@ -8,6 +16,30 @@ void pool_init(struct pool *pool, struct layer *driver, uint32_t memory, const s
 	pool->type = real->type;
 	pool->memory = memory;
 	pool->planes = real->planes;
+	pool->memory_flags = 0;
+	pool->uncached = false;
+}
+
+void pool_want_cached(struct pool *pool)
+{
+	const enum caching caching = pool->driver->device->caching;
+
+	if (pool->memory != V4L2_MEMORY_MMAP || caching == CACHING_ALWAYS)
+		return;
+	if (caching == CACHING_ON_REQUEST)
+		pool->memory_flags = MEMORY_FLAG_NON_COHERENT;
+	else
+		pool->uncached = !DMA_IS_COHERENT;
+}
+
+uint32_t pool_memory_choice(bool own_first, size_t index)
+{
+	static const uint8_t orders[2][4] = {
+		{ V4L2_MEMORY_MMAP, V4L2_MEMORY_USERPTR, V4L2_MEMORY_DMABUF },
+		{ V4L2_MEMORY_USERPTR, V4L2_MEMORY_DMABUF, V4L2_MEMORY_MMAP },
+	};
+
+	return orders[own_first][index];
 }
 
 /* Older drivers give a length only for MMAP buffers. */
@@ -16,14 +48,23 @@ static uint32_t plane_length(const struct pool *pool, const struct v4l2_plane *p
 	return pool->memory == V4L2_MEMORY_MMAP ? plane->length : GREATER(plane->length, size);
 }
 
+int pool_ask(const struct pool *pool, uint32_t request, uint32_t index, struct buffer *answer)
+{
+	*answer = buffer_named(pool->type, pool->memory, index);
+
+	const int result = buffer_ioctl(pool->driver, request, answer);
+
+	return LESSER(result, 0);
+}
+
 int pool_add(struct pool *pool, uint32_t index, const struct layout *real)
 {
-	struct buffer answer = buffer_named(pool->type, pool->memory, index);
+	struct buffer answer;
 
 	if (index >= MAX_BUFFERS || pool->buffers[index])
 		return refuse(ENOMEM, "the driver's buffer index is beyond the limit");
 
-	const int result = buffer_ioctl(pool->driver, VIDIOC_QUERYBUF, &answer);
+	const int result = pool_ask(pool, VIDIOC_QUERYBUF, index, &answer);
 
 	if (result < 0)
 		return result;
@@ -86,6 +127,9 @@ int pool_request(const struct pool *pool, uint32_t *count)
 		.type = pool->type,
 		.memory = pool->memory,
 	};
+
+	request_extras(&request)->flags = pool->memory_flags;
+
 	const int result = layer_ioctl(pool->driver, VIDIOC_REQBUFS, &request);
 
 	if (result < 0)

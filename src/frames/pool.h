@@ -17,11 +17,19 @@ struct pool {
 	uint32_t type;
 	uint32_t memory;
 	uint32_t planes;
+	uint8_t memory_flags; /* that the library wants of REQBUFS and CREATE_BUFS */
+	bool uncached;	      /* or so it must be assumed */
 	struct arena arena;
 	struct pool_buffer *buffers[MAX_BUFFERS];
 };
 
 void pool_init(struct pool *pool, struct layer *driver, uint32_t memory, const struct layout *real);
+
+/* The library will read captured frames, which is many times slower past the cache. */
+void pool_want_cached(struct pool *pool);
+
+/* The memory types in the order to try them, by index. 0 past the last. */
+uint32_t pool_memory_choice(bool own_first, size_t index);
 
 /* Takes in a buffer that the driver has just made, after checking what it says of it. */
 int pool_add(struct pool *pool, uint32_t index, const struct layout *real);
@@ -33,6 +41,9 @@ void pool_map(struct pool *pool, uint32_t index, uint32_t plane);
 
 /* Drops the library's mappings of driver buffers, which keep an old kernel from freeing them. */
 void pool_unmap(struct pool *pool);
+
+/* QUERYBUF or DQBUF. Returns 0 or a negative errno. */
+int pool_ask(const struct pool *pool, uint32_t request, uint32_t index, struct buffer *answer);
 
 /* REQBUFS for `*count` buffers, which is set to the number granted. */
 int pool_request(const struct pool *pool, uint32_t *count);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "pixels/pixels.h"
+#include "settings/settings.h"
 
 static bool rows_match(const struct layout *a, const struct layout *b)
 {
@@ -72,15 +73,17 @@ bool transfer_arrange(struct layout *target, const struct layout *source, uint32
 	return target->plane_size[0] && target->plane_size[0] <= MAX_PLANE_SIZE;
 }
 
-int transfer_set(struct transfer *transfer, struct device *device, const struct layouts *layouts)
+int transfer_set(struct transfer *transfer, const struct pool *pool, const struct layouts *layouts)
 {
-	struct transfer fresh = { device, *layouts, .relation = layouts_relation(layouts) };
+	struct transfer fresh = { pool->driver->device, *layouts,
+				  .relation = layouts_relation(layouts) };
+	const struct converter_options options = { settings()->threads, pool->uncached };
 	const bool pairs = layouts->real.field == V4L2_FIELD_ALTERNATE &&
 			   layouts->shown.field != V4L2_FIELD_ALTERNATE;
 
 	if (fresh.relation == RELATION_CONVERTED) {
 		fresh.converter = converter_create(&layouts->real, &layouts->shown,
-						   &layouts->transform, NULL);
+						   &layouts->transform, &options);
 		if (!fresh.converter || (pairs && field_pair_init(&fresh.fields, &layouts->real))) {
 			transfer_clear(&fresh);
 			return refuse(ENOMEM, "the conversion could not be set up");
@@ -97,6 +100,23 @@ void transfer_clear(struct transfer *transfer)
 		converter_destroy(transfer->converter);
 	transfer->converter = NULL;
 	field_pair_destroy(&transfer->fields);
+}
+
+void transfer_rest(struct transfer *transfer)
+{
+	transfer->fields.has_first = false;
+	if (transfer->converter)
+		converter_rest(transfer->converter);
+}
+
+void transfer_forked(struct transfer *transfer)
+{
+	if (!transfer->converter)
+		return;
+	converter_forked(transfer->converter);
+	if (transfer->started && !atomic_load(&transfer->finished))
+		converter_finish(transfer->converter);
+	transfer->started = false;
 }
 
 /* Copies where the span overlaps the `size` shown bytes at `offset`, whose real twin is `real`. */
@@ -154,27 +174,67 @@ void transfer_span(const struct transfer *transfer, const struct image *real,
 			copy_component(transfer, span, i, image_component(real, &layouts->real, i));
 }
 
-size_t transfer_convert(struct transfer *transfer, const struct image *real,
-			const struct image *shown)
+bool transfer_start(struct transfer *transfer, const struct image *real, const struct image *shown)
 {
 	struct raw_settings *raw = converter_raw_settings(transfer->converter);
-	struct metering *metering = &transfer->device->metering;
 	struct image frame[2] = { *real };
 
 	if (transfer_pairs_fields(transfer) &&
 	    !field_pair_add(&transfer->fields, transfer->device, real, frame))
-		return 0;
+		return false;
 	if (raw)
-		raw->auto_white_balance = !metering->hold_white_balance;
+		raw->auto_white_balance = !transfer->device->metering.hold_white_balance;
+	converter_start(transfer->converter, frame, shown);
+	transfer->started = true;
+	atomic_store(&transfer->finished, false);
+	return true;
+}
 
-	const size_t written = converter_run(transfer->converter, frame, shown);
+bool transfer_has_threads(const struct transfer *transfer)
+{
+	return transfer->converter && converter_has_threads(transfer->converter);
+}
 
-	transfer->device->bytes_copied += written;
+static void finish(struct transfer *transfer)
+{
+	if (!atomic_load(&transfer->finished))
+		transfer->written = converter_finish(transfer->converter);
+	atomic_store(&transfer->finished, true);
+}
+
+/* Once the device is unlocked, only a mutex that was taken before keeps the converter alive. */
+void transfer_work(struct transfer *transfer)
+{
+	struct device *device = transfer->device;
+	const bool is_my_turn = !pthread_mutex_trylock(&device->converting);
+	const struct sleep sleep = device_begin_work(device);
+
+	if (is_my_turn)
+		finish(transfer);
+	else
+		pthread_mutex_lock(&device->converting);
+	pthread_mutex_unlock(&device->converting);
+	device_end_work(device, sleep);
+}
+
+size_t transfer_collect(struct transfer *transfer)
+{
+	struct device *device = transfer->device;
+
+	pthread_mutex_lock(&device->converting);
+	finish(transfer);
+	pthread_mutex_unlock(&device->converting);
+	transfer->started = false;
+
+	const struct raw_statistics *raw = converter_raw_statistics(transfer->converter);
+	const size_t written = transfer->written;
+
+	device->bytes_copied += written;
 	for (uint32_t i = 1; written && i < transfer->layouts.shown.planes; i++)
-		transfer->device->bytes_copied += layout_payload(&transfer->layouts.shown, i);
-	metering->measured = raw && written;
-	if (metering->measured)
-		metering->level = converter_raw_statistics(transfer->converter)->green / 65536.0;
+		device->bytes_copied += layout_payload(&transfer->layouts.shown, i);
+	device->metering.measured = raw && written;
+	if (device->metering.measured)
+		device->metering.level = raw->green / 65536.0;
 	return written;
 }
 

@@ -3,7 +3,7 @@
 #define SHIM_FRAMES_TRANSFER_H
 
 #include "frames/fields.h"
-#include "v4l2/layout.h"
+#include "frames/pool.h"
 
 enum relation {
 	RELATION_SAME,
@@ -31,6 +31,9 @@ struct transfer {
 	struct layouts layouts;
 	enum relation relation;
 	struct converter *converter;
+	bool started;	      /* a conversion, which has not been collected */
+	atomic_bool finished; /* this and the next change under the device's `converting` */
+	size_t written;
 	struct field_pair fields; /* where ALTERNATE buffers are woven */
 };
 
@@ -49,9 +52,15 @@ static inline bool transfer_pairs_fields(const struct transfer *transfer)
 	return transfer->fields.first.plane[0];
 }
 
-/* Returns 0 or -ENOMEM. Setting it again replaces what was there. */
-int transfer_set(struct transfer *transfer, struct device *device, const struct layouts *layouts);
+/* Returns 0 or -ENOMEM. Setting it again replaces what was there. No conversion may be started. */
+int transfer_set(struct transfer *transfer, const struct pool *pool, const struct layouts *layouts);
 void transfer_clear(struct transfer *transfer);
+
+/* The stream has stopped, and a conversion that was started has been collected. */
+void transfer_rest(struct transfer *transfer);
+
+/* In a new child. A conversion that was started is the parent's, and is forgotten. */
+void transfer_forked(struct transfer *transfer);
 
 /* Some bytes of one plane of the shown image. */
 struct span {
@@ -66,11 +75,20 @@ void transfer_span(const struct transfer *transfer, const struct image *real,
 		   const struct span *span);
 
 /*
- * Converts a captured frame. Returns the bytes in its first plane, or 0 if it is damaged or is a
- * field that has been kept until the other one comes.
+ * Starts to convert a captured frame, which goes on behind the caller's back if there are threads
+ * for it. False for a field that has been kept until the other one comes.
  */
-size_t transfer_convert(struct transfer *transfer, const struct image *real,
-			const struct image *shown);
+bool transfer_start(struct transfer *transfer, const struct image *real, const struct image *shown);
+bool transfer_has_threads(const struct transfer *transfer);
+
+/* Works on that frame, or waits for the call that does, with the device unlocked. */
+void transfer_work(struct transfer *transfer);
+
+/*
+ * Ends it, with the device locked however much is left to do. Returns the bytes in its first plane,
+ * or 0 if it is damaged.
+ */
+size_t transfer_collect(struct transfer *transfer);
 
 /* Moves an image to the start of its own plane. */
 void transfer_slide(const struct transfer *transfer, uint8_t *plane, size_t offset, size_t size);

@@ -11,8 +11,8 @@ static const char *streaming_cost(const struct plan *plan, const struct layouts 
 				  enum method method)
 {
 	const unsigned methods = plan_inner_methods(plan, type_direction(layouts->real.type));
-	const struct route_terms terms =
-		memory_terms(methods & STREAMING_METHODS, first_memory(method));
+	const struct route_terms terms = { .program_memory = first_memory(method),
+					   .driver_methods = methods & STREAMING_METHODS };
 	struct route route;
 
 	if (!route_choose(&route, layouts, &terms))

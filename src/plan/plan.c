@@ -307,6 +307,7 @@ const char *plan_step_name(enum plan_step step)
 
 int plan_build(const struct plan *plan, struct device *device)
 {
+	device->caching = plan->offer.caching;
 	for (enum plan_step step = PLAN_STEPS; step-- > 0;)
 		if (plan->reason[step] && steps[step].push && steps[step].push(plan, device))
 			return -ENOMEM;

@@ -34,12 +34,17 @@ static void find_streaming_methods(struct layer *driver, struct queue_offer *que
 {
 	for (uint32_t memory = V4L2_MEMORY_MMAP; memory <= V4L2_MEMORY_DMABUF; memory++) {
 		struct v4l2_create_buffers none = { .memory = memory, .format.type = queue->type };
+		struct create_extras *extras = create_extras(&none);
 
+		/* Linux 5.9 to 5.15 have cache hints, but clear this flag. */
+		extras->flags = memory == V4L2_MEMORY_MMAP ? MEMORY_FLAG_NON_COHERENT : 0;
 		if (!memory_method(memory) || layer_ioctl(driver, VIDIOC_CREATE_BUFS, &none) < 0)
 			continue;
-		queue->methods |= memory_method(memory);
-		queue->methods |= create_extras(&none)->capabilities & STREAMING_METHODS;
-		if (create_extras(&none)->capabilities)
+		queue->methods |=
+			memory_method(memory) | (extras->capabilities & STREAMING_METHODS);
+		queue->takes_non_coherent = (extras->capabilities & BUFFER_CAP_CACHE_HINTS) &&
+					    (extras->flags & MEMORY_FLAG_NON_COHERENT);
+		if (extras->capabilities)
 			return;
 	}
 }
@@ -203,6 +208,21 @@ static bool has_linear_bayer(struct layer *driver, const struct offer *offer)
 	return pix_as_multi(&format).colorspace == V4L2_COLORSPACE_RAW;
 }
 
+/* USB drivers and the loopback fill their buffers with the processor, and not by DMA. */
+static enum caching find_caching(const struct offer *offer)
+{
+	const struct queue_offer *queue = &offer->queue[CAPTURE];
+
+	if (!strncmp((const char *)offer->capability.bus_info, "usb-", strlen("usb-")) ||
+	    offer->is_uvc || is_driver(offer, "v4l2 loopback"))
+		return CACHING_ALWAYS;
+	if (queue->takes_non_coherent)
+		return CACHING_ON_REQUEST;
+	/* Trying a memory type takes a stream's worth of calls, which only a plain camera bears. */
+	return queue->unconfirmed || offer->queue[OUTPUT].type ? CACHING_NEVER
+							       : CACHING_BY_OWN_MEMORY;
+}
+
 int plan_probe(struct device *device, const struct settings *chosen, struct offer *offer)
 {
 	const struct v4l2_capability *capability = &offer->capability;
@@ -228,6 +248,7 @@ int plan_probe(struct device *device, const struct settings *chosen, struct offe
 		probe_queue(driver, offer, direction);
 	offer->has_standard = layer_ioctl(driver, VIDIOC_G_STD, &standard) >= 0 && standard;
 	offer->gaps = find_gaps(driver, offer);
+	offer->caching = find_caching(offer);
 	offer->has_timings = has_timings(driver, offer);
 	offer->has_linear_bayer = has_linear_bayer(driver, offer);
 	probe_picture(driver, offer);

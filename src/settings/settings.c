@@ -94,21 +94,29 @@ static uint32_t next_number(const char **text, uint32_t most)
 	return value <= most ? value : 0;
 }
 
+/* 0 if the variable is not set, or not from 1 to `most`. */
+static uint32_t positive(const char *variable, uint32_t most, const char *expected)
+{
+	const char *text = value_of(variable);
+	const uint32_t value = text ? next_number(&text, most) : 0;
+
+	if (!text || (value && !*text))
+		return value;
+	settings_complain(variable, expected);
+	return 0;
+}
+
 static struct fixed_mode read_mode(void)
 {
 	struct fixed_mode mode = { .fourcc = fourcc("V4L2_SHIM_FORMAT") };
 	const char *size = value_of("V4L2_SHIM_SIZE");
-	const char *rate = value_of("V4L2_SHIM_RATE");
 
 	if (size && (!(mode.width = next_number(&size, LARGEST_SIDE)) || *size++ != 'x' ||
 		     !(mode.height = next_number(&size, LARGEST_SIDE)) || *size)) {
 		settings_complain("V4L2_SHIM_SIZE", "WIDTHxHEIGHT, each from 1 to 8192");
 		mode.width = mode.height = 0;
 	}
-	if (rate && (!(mode.rate = next_number(&rate, 1000)) || *rate)) {
-		settings_complain("V4L2_SHIM_RATE", "a whole number from 1 to 1000");
-		mode.rate = 0;
-	}
+	mode.rate = positive("V4L2_SHIM_RATE", 1000, "a whole number from 1 to 1000");
 	return mode;
 }
 
@@ -145,6 +153,7 @@ void settings_read(struct settings *into)
 	into->no_quirks = flag("V4L2_SHIM_NO_QUIRKS");
 	into->no_setup = flag("V4L2_SHIM_NO_SETUP");
 	into->fences = flag("V4L2_SHIM_FENCES");
+	into->threads = positive("V4L2_SHIM_THREADS", 16, "a whole number from 1 to 16");
 	into->trace = trace && strcmp(trace, "0") != 0;
 	into->trace_file = into->trace && !names_stderr(trace) ? trace : NULL;
 	into->trace_format = choice("V4L2_SHIM_TRACE_FORMAT", formats, "text or json");

@@ -35,6 +35,7 @@ struct settings {
 	bool no_quirks;			/* V4L2_SHIM_NO_QUIRKS */
 	bool no_setup;			/* V4L2_SHIM_NO_SETUP */
 	bool fences;			/* V4L2_SHIM_FENCES */
+	unsigned threads;		/* V4L2_SHIM_THREADS, or 0 */
 	bool trace;			/* V4L2_SHIM_TRACE: 1 for stderr, or a file */
 	const char *trace_file;		/* NULL for stderr */
 	enum trace_format trace_format; /* V4L2_SHIM_TRACE_FORMAT */

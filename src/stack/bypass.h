@@ -26,11 +26,11 @@ struct bypass_terms {
 /* What the program is told of a buffer, in place of the driver's own words. */
 struct label {
 	uint32_t memory;
-	uint32_t flags;	    /* of BUFFER_OWN_FLAGS */
+	uint32_t flags;	     /* of BUFFER_OWN_FLAGS */
 	unsigned long place; /* the union `m` */
 	uint32_t length;
-	uint32_t most_used;	/* a larger bytesused is cut down to this, */
-	uint32_t driver_length; /* unless it exceeds even this, and is a fault */
+	uint32_t most_used;	   /* a larger bytesused is cut down to this, */
+	uint32_t driver_length;	   /* unless it exceeds even this, and is a fault */
 	uint32_t mappings_version; /* from before MAPPED was worked out */
 };
 

@@ -52,6 +52,7 @@ int device_init(struct device *device, int fd, dev_t number)
 	if (result)
 		return result;
 	lock_init(&device->lock);
+	pthread_mutex_init(&device->converting, NULL);
 	device->bypass = bypass_claim(device);
 	return 0;
 }
@@ -89,12 +90,14 @@ void device_destroy(struct device *device)
 		heap_free(layer);
 	}
 	wakeups_free_all(device);
+	pthread_mutex_destroy(&device->converting);
 	lock_destroy(&device->lock);
 }
 
 void device_forked(struct device *device)
 {
 	lock_init(&device->lock);
+	pthread_mutex_init(&device->converting, NULL);
 	device->inherited = true;
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
 		device->sleeper[direction].queue = NULL;
@@ -233,25 +236,38 @@ enum lock_scope device_scope_of(const struct device *device, uint32_t request)
 	}
 }
 
-struct sleep device_begin_sleep(struct device *device)
+struct sleep device_begin_work(struct device *device)
 {
 	const struct sleep sleep = { critical_current(), { .scope = device->lock.scope } };
 
 	if (!sleep.section || sleep.section->fd < 0)
 		return (struct sleep){ NULL, lock_pause(&device->lock, true) };
 	lock_release(&device->lock);
-	critical_suspend(sleep.section);
+	return sleep;
+}
+
+void device_end_work(struct device *device, struct sleep sleep)
+{
+	if (sleep.section)
+		lock_take_for(&device->lock, sleep.lock.scope);
+	else
+		lock_resume(&device->lock, sleep.lock);
+}
+
+struct sleep device_begin_sleep(struct device *device)
+{
+	const struct sleep sleep = device_begin_work(device);
+
+	if (sleep.section)
+		critical_suspend(sleep.section);
 	return sleep;
 }
 
 void device_end_sleep(struct device *device, struct sleep sleep)
 {
-	if (sleep.section) {
+	if (sleep.section)
 		critical_resume(sleep.section);
-		lock_take_for(&device->lock, sleep.lock.scope);
-	} else {
-		lock_resume(&device->lock, sleep.lock);
-	}
+	device_end_work(device, sleep);
 }
 
 int device_nap(struct device *device, struct pollfd *fds, nfds_t count, int timeout_ms)

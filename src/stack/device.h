@@ -9,6 +9,7 @@
 #include "os/descriptors.h"
 #include "os/lock.h"
 #include "stack/bypass.h"
+#include "v4l2/offer.h"
 
 struct wakeup;
 struct node;
@@ -47,6 +48,8 @@ struct device {
 	bool joins_planes;     /* it speaks the single-planar API to a multi-planar driver */
 	uint64_t bytes_copied; /* of frames, by the processor, in this library */
 	struct metering metering;
+	enum caching caching;
+	pthread_mutex_t converting; /* taken under `lock`, but held without it */
 
 	struct bypass *bypass;		    /* NULL once closed, or if memory was short */
 	const struct v4l2_buffer *dequeued; /* past the layers, which have yet to see it */
@@ -108,7 +111,11 @@ struct sleep {
 	struct lock_pause lock;
 };
 
-/* Bracket a call that may sleep. The program's thread gives up the lock, and takes signals. */
+/* Bracket long work, during which the program's thread gives up the lock. */
+struct sleep device_begin_work(struct device *device);
+void device_end_work(struct device *device, struct sleep sleep);
+
+/* The same for a call that may sleep, during which it takes signals too. */
 struct sleep device_begin_sleep(struct device *device);
 void device_end_sleep(struct device *device, struct sleep sleep);
 

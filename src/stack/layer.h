@@ -64,7 +64,8 @@ struct layer_ops {
 
 	/* The rest reach every layer in turn, and are never forwarded. */
 
-	/* Narrows what may pass it unseen. Needed by any layer with a say in QBUF, DQBUF or poll. */
+	/* Narrows what may pass it unseen. Needed by any layer with a say in QBUF, DQBUF or poll.
+	 */
 	void (*bypass)(struct layer *layer, struct bypass_terms *terms);
 	/* In a new child: drops what would disturb the parent. Other threads are gone. */
 	void (*forked)(struct layer *layer);

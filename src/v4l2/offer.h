@@ -44,12 +44,21 @@ enum gap {
 #define MULTI_PLANAR_CAPS                                                                          \
 	(V4L2_CAP_VIDEO_CAPTURE_MPLANE | V4L2_CAP_VIDEO_OUTPUT_MPLANE | V4L2_CAP_VIDEO_M2M_MPLANE)
 
+/* How the library gets captured frames into memory that the processor caches. */
+enum caching {
+	CACHING_ALWAYS,	       /* the driver's buffers are ordinary memory */
+	CACHING_ON_REQUEST,    /* with MEMORY_FLAG_NON_COHERENT */
+	CACHING_BY_OWN_MEMORY, /* by USERPTR or DMABUF, if the driver takes it */
+	CACHING_NEVER,
+};
+
 #define MAX_FORMATS 256
 
 struct queue_offer {
 	uint32_t type;	  /* 0 if there is no queue in this direction */
 	unsigned methods; /* enum method */
 	bool unconfirmed; /* the driver has not said which of the streaming methods it has */
+	bool takes_non_coherent;
 	uint32_t format_count;
 	uint32_t formats[MAX_FORMATS]; /* of a video queue */
 };
@@ -66,7 +75,8 @@ struct offer {
 	bool has_timings;  /* DV timings */
 	bool has_linear_bayer;
 	bool has_standard; /* a TV standard */
-	unsigned gaps;	   /* enum gap */
+	enum caching caching;
+	unsigned gaps; /* enum gap */
 	struct queue_offer queue[DIRECTIONS];
 };
 

@@ -50,6 +50,7 @@ struct remove_buffers {
 
 #define IOCTL_REMOVE_BUFS ((uint32_t)_IOWR('V', 104, struct remove_buffers))
 #define BUFFER_CAP_CACHE_HINTS (1U << 6)
+#define MEMORY_FLAG_NON_COHERENT 1U
 #define BUFFER_CAP_MAX_NUM_BUFFERS (1U << 7)
 #define BUFFER_CAP_REMOVE_BUFS (1U << 8)
 

@@ -16,8 +16,8 @@
 static void with_shim(const struct conversion *conversion, uint8_t *in, uint8_t *out)
 {
 	static struct converter *converter;
-	const struct image from = { { in }, { conversion->from.plane_size[0] } };
-	const struct image to = { { out }, { conversion->to.plane_size[0] } };
+	const struct image from = { .plane = { in }, .size = { conversion->from.plane_size[0] } };
+	const struct image to = { .plane = { out }, .size = { conversion->to.plane_size[0] } };
 
 	if (!converter)
 		converter = converter_create(&conversion->from, &conversion->to,

@@ -1,5 +1,6 @@
 #include "layers/memory/adapter.h"
 
+#include "layers/memory/delivery.h"
 #include "layers/memory/frame.h"
 #include "layers/memory/pages.h"
 #include "os/heap.h"
@@ -100,8 +101,8 @@ void adapter_cancelled(struct adapter *adapter)
 	for (uint32_t index = 0; index < MAX_BUFFERS; index++)
 		if (adapter->slots[index] && adapter->slots[index]->in_driver)
 			frame_returned(adapter, adapter->slots[index]);
-	adapter->transfer.fields.has_first = false;
-	adapter->streaming = false;
+	transfer_rest(&adapter->transfer);
+	adapter->streaming = adapter->done_misleads = false;
 }
 
 /* Rewrites the driver's description of a buffer as the program's. */
@@ -133,30 +134,9 @@ static int check_room(const struct adapter *adapter, const struct buffer *buffer
 	return 0;
 }
 
-static int ask_driver(const struct adapter *adapter, uint32_t request, uint32_t index,
-		      struct buffer *real)
-{
-	*real = buffer_named(adapter->pool.type, adapter->pool.memory, index);
-
-	const int result = buffer_ioctl(adapter->pool.driver, request, real);
-
-	return LESSER(result, 0);
-}
-
-/* A program may take DONE at its word and read the frame before it dequeues the buffer. */
-static void deliver(struct adapter *adapter, struct slot *slot, struct buffer *real)
-{
-	if (adapter_is_output(adapter))
-		return;
-	if (!slot->delivered)
-		slot->damaged = !frame_receive(adapter, slot, real);
-	slot->delivered = true;
-	if (slot->damaged)
-		real->head.flags |= V4L2_BUF_FLAG_ERROR;
-}
-
 int adapter_query(struct adapter *adapter, struct buffer *buffer)
 {
+	const struct buffer asked = *buffer;
 	struct slot *slot = adapter_slot(adapter, buffer->head.index);
 
 	if (!slot)
@@ -165,12 +145,14 @@ int adapter_query(struct adapter *adapter, struct buffer *buffer)
 	int result = check_room(adapter, buffer);
 
 	if (!result)
-		result = ask_driver(adapter, VIDIOC_QUERYBUF, slot->index, buffer);
+		result = pool_ask(&adapter->pool, VIDIOC_QUERYBUF, slot->index, buffer);
 	if (result)
 		return result;
-	if (slot->in_driver && (buffer->head.flags & V4L2_BUF_FLAG_DONE) &&
-	    !transfer_pairs_fields(&adapter->transfer))
-		deliver(adapter, slot, buffer);
+	/* A program may take DONE at its word and read the frame before it dequeues the buffer. */
+	if (is_deliverable(adapter, slot, buffer) && !deliver(adapter, slot, buffer)) {
+		*buffer = asked;
+		return adapter_query(adapter, buffer);
+	}
 	present(adapter, slot, buffer);
 	return 0;
 }
@@ -183,7 +165,7 @@ static uint32_t driver_state(struct adapter *adapter, struct slot *slot)
 	frame_recall(adapter, slot);
 	if (!slot->in_driver)
 		return 0;
-	if (ask_driver(adapter, VIDIOC_QUERYBUF, slot->index, &real))
+	if (pool_ask(&adapter->pool, VIDIOC_QUERYBUF, slot->index, &real))
 		return V4L2_BUF_FLAG_QUEUED;
 	if (!(real.head.flags & BUFFER_STATE_FLAGS))
 		frame_returned(adapter, slot);
@@ -228,6 +210,7 @@ static int queue_to_driver(struct adapter *adapter, struct slot *slot, uint32_t 
 	for (uint32_t i = 0; i < adapter->pool.planes; i++)
 		slot->pinned[i] = slot->pointed[i] ? slot->driver_plane[i].m.userptr : 0;
 	slot->in_driver = true;
+	slot->turn = ++adapter->turns;
 	*buffer = real;
 
 	const uint32_t mappings = mappings_version();
@@ -271,6 +254,8 @@ int adapter_enqueue(struct adapter *adapter, uint32_t request, struct buffer *bu
 		return refuse(EINVAL, "the queue has another memory type");
 	if (check_room(adapter, buffer))
 		return -EINVAL;
+	if (slot->leaving)
+		return refuse(EINVAL, "the buffer has not been dequeued yet");
 
 	const uint32_t state = driver_state(adapter, slot);
 
@@ -293,7 +278,7 @@ static int dequeue_one(struct adapter *adapter, struct buffer *buffer)
 	int result = check_room(adapter, buffer);
 
 	if (!result)
-		result = ask_driver(adapter, VIDIOC_DQBUF, 0, buffer);
+		result = pool_ask(&adapter->pool, VIDIOC_DQBUF, 0, buffer);
 	if (result)
 		return result;
 
@@ -305,10 +290,16 @@ static int dequeue_one(struct adapter *adapter, struct buffer *buffer)
 
 	if (!slot || (!slot->in_driver && !unqueued_is_safe))
 		return refuse(EINVAL, "the driver returned a buffer that is not queued");
-	slot->delivered &= slot->in_driver;
-	deliver(adapter, slot, buffer);
+	check_delivered(adapter, slot, buffer);
+	slot->in_driver = slot->leaving = true;
+	while (!deliver(adapter, slot, buffer)) {
+		slot = adapter_slot(adapter, buffer->head.index);
+		if (!slot || !slot->leaving)
+			return refuse(EINVAL, "the queue is not streaming");
+	}
 	frame_returned(adapter, slot);
 	present(adapter, slot, buffer);
+	deliver_ahead(adapter);
 	return 0;
 }
 

@@ -100,8 +100,10 @@ static int release(struct layer *layer, struct v4l2_requestbuffers *request)
 {
 	struct memory_queue *queue = queue_for(layer, request->type);
 
-	if (queue->adapted && !queue->adapter.streaming)
+	if (queue->adapted && !queue->adapter.streaming) {
+		adapter_recall(&queue->adapter);
 		pool_unmap(&queue->adapter.pool);
+	}
 
 	const int result =
 		forward_any_memory(layer, VIDIOC_REQBUFS, request, request->type, &request->memory);
@@ -176,8 +178,10 @@ static int open_adapter(struct layer *layer, const struct layouts *layouts,
 	if (result)
 		return result;
 	pool_init(&adapter->pool, layer->below, adapter->route.driver_memory, &layouts->real);
+	if (adapter->route.copied && !adapter_is_output(adapter))
+		pool_want_cached(&adapter->pool);
 	adapter->takes_data_offset = self(layer)->options.driver_multi_planar;
-	return transfer_set(&adapter->transfer, layer->device, layouts);
+	return transfer_set(&adapter->transfer, &adapter->pool, layouts);
 }
 
 static uint32_t affordable(const struct adapter *adapter, const uint32_t *lengths)
@@ -195,6 +199,11 @@ static bool passes_memory_flags(const struct adapter *adapter)
 	       adapter->pool.memory == V4L2_MEMORY_MMAP;
 }
 
+static uint8_t flags_for_driver(const struct adapter *adapter, uint32_t asked)
+{
+	return (uint8_t)(passes_memory_flags(adapter) ? asked : 0) | adapter->pool.memory_flags;
+}
+
 static int adopt(struct layer *layer, struct adapter *adapter, uint32_t first, uint32_t count,
 		 const uint32_t *lengths, uint32_t caps)
 {
@@ -209,12 +218,12 @@ static int adopt(struct layer *layer, struct adapter *adapter, uint32_t first, u
 	return result;
 }
 
-static int request_adapted(struct layer *layer, const struct layouts *layouts, unsigned methods,
-			   struct v4l2_requestbuffers *request)
+static int request_adapted(struct layer *layer, const struct layouts *layouts,
+			   struct route_terms terms, struct v4l2_requestbuffers *request)
 {
 	struct adapter *adapter = &queue_for(layer, request->type)->adapter;
 	const uint32_t *lengths = layouts->shown.plane_size;
-	int result = open_adapter(layer, layouts, memory_terms(methods, request->memory));
+	int result = open_adapter(layer, layouts, terms);
 
 	if (result)
 		return result;
@@ -222,8 +231,7 @@ static int request_adapted(struct layer *layer, const struct layouts *layouts, u
 	if (!request->count)
 		return refuse(ENOMEM, "one buffer would take more than half of the memory");
 	request->memory = adapter->pool.memory;
-	if (!passes_memory_flags(adapter))
-		request_extras(request)->flags = 0;
+	request_extras(request)->flags = flags_for_driver(adapter, request_extras(request)->flags);
 	result = forward(layer, VIDIOC_REQBUFS, request);
 	if (result < 0)
 		return result;
@@ -243,12 +251,36 @@ static int check_direct(struct layer *layer, uint32_t type, unsigned methods, ui
 	return *direct ? 0 : result;
 }
 
-/* Whether the library has chosen to point the driver at its own memory, and could do otherwise. */
-static bool points_by_choice(struct layer *layer, const struct adapter *adapter, unsigned methods)
+/* Whether the driver is to get the library's memory, although its own would do. */
+static bool gives_memory_by_choice(struct layer *layer, const struct route *route, unsigned methods)
 {
-	return adapter->route.program_memory == V4L2_MEMORY_MMAP &&
-	       adapter->route.sharing == SHARE_POINTERS && (methods & METHOD_MMAP) &&
+	return route->driver_memory != V4L2_MEMORY_MMAP && (methods & METHOD_MMAP) &&
+	       (route->program_memory == V4L2_MEMORY_MMAP || route->sharing == SHARE_NOTHING) &&
 	       !self(layer)->options.methods[OUTPUT];
+}
+
+/* Goes down the routes until the driver takes the very buffers. Its own come last. */
+static int request_first_usable(struct layer *layer, const struct layouts *layouts,
+				unsigned methods, struct v4l2_requestbuffers *request)
+{
+	const struct v4l2_requestbuffers asked = *request;
+	struct adapter *adapter = &queue_for(layer, asked.type)->adapter;
+	const struct route_terms terms = {
+		.program_memory = asked.memory,
+		.driver_methods = methods,
+		.prefers_own_memory = layer->device->caching == CACHING_BY_OWN_MEMORY,
+	};
+	int result = request_adapted(layer, layouts, terms, request);
+
+	if ((result && result != -ENOMEM) ||
+	    !gives_memory_by_choice(layer, &adapter->route, methods) ||
+	    (!result && driver_takes_buffers(adapter)))
+		return result;
+	methods &= adapter->route.driver_memory == V4L2_MEMORY_USERPTR ? ~(unsigned)METHOD_USERPTR
+								       : METHOD_MMAP;
+	*request = asked;
+	result = release_all(layer, asked.type);
+	return result ? result : request_first_usable(layer, layouts, methods, request);
 }
 
 /* Leaves in `request->memory` the type that the driver was asked for. */
@@ -263,18 +295,8 @@ static int request_with(struct layer *layer, unsigned methods, struct v4l2_reque
 		result = release_all(layer, type);
 	if (result)
 		return result;
-	if (direct)
-		return forward(layer, VIDIOC_REQBUFS, request);
-
-	const struct v4l2_requestbuffers asked = *request;
-	struct adapter *adapter = &queue_for(layer, type)->adapter;
-
-	result = request_adapted(layer, &layouts, methods, request);
-	if (result || !points_by_choice(layer, adapter, methods) || driver_takes_buffers(adapter))
-		return result;
-	*request = asked;
-	result = release_all(layer, type);
-	return result ? result : request_adapted(layer, &layouts, METHOD_MMAP, request);
+	return direct ? forward(layer, VIDIOC_REQBUFS, request)
+		      : request_first_usable(layer, &layouts, methods, request);
 }
 
 /* A driver that could not be asked beforehand shows by refusing which memory types it lacks. */
@@ -300,6 +322,7 @@ int request_buffers(struct layer *layer, uint32_t request, void *arg)
 	struct v4l2_requestbuffers *asked = arg;
 	const uint32_t type = asked->type;
 	const uint32_t memory = asked->memory;
+	const uint8_t flags = request_extras(asked)->flags;
 
 	if (!is_served(layer, type, memory))
 		return forward(layer, request, arg);
@@ -311,8 +334,7 @@ int request_buffers(struct layer *layer, uint32_t request, void *arg)
 
 	asked->memory = memory;
 	extras->capabilities = shown_caps(layer, type, extras->capabilities);
-	if (memory != V4L2_MEMORY_MMAP)
-		extras->flags = 0;
+	extras->flags &= memory == V4L2_MEMORY_MMAP ? flags : 0;
 	return result;
 }
 
@@ -385,8 +407,7 @@ static int create_adapted(struct layer *layer, struct adapter *adapter,
 		return refuse(existing ? ENOBUFS : ENOMEM, "the limit on buffers has been reached");
 	create->count = LESSER(create->count, most - existing);
 	create->memory = adapter->pool.memory;
-	if (!passes_memory_flags(adapter))
-		create_extras(create)->flags = 0;
+	create_extras(create)->flags = flags_for_driver(adapter, create_extras(create)->flags);
 	result = forward(layer, VIDIOC_CREATE_BUFS, create);
 	if (result < 0)
 		return result;
@@ -402,12 +423,15 @@ static int create_some(struct layer *layer, struct v4l2_create_buffers *create)
 	int result = 0;
 
 	if (!has_buffers(layer, type)) {
+		/* Buffers that come one by one cannot be tried first, so the driver's are safest.
+		 */
+		const struct route_terms terms = { .program_memory = create->memory,
+						   .driver_methods = methods };
 		struct layouts layouts;
 
 		result = check_direct(layer, type, methods, create->memory, &layouts, &direct);
 		if (!result && !direct)
-			result = open_adapter(layer, &layouts,
-					      memory_terms(methods, create->memory));
+			result = open_adapter(layer, &layouts, terms);
 	}
 	if (!result)
 		result = direct ? forward(layer, VIDIOC_CREATE_BUFS, create)
@@ -422,6 +446,7 @@ int create_buffers(struct layer *layer, uint32_t request, void *arg)
 	struct v4l2_create_buffers *create = arg;
 	const struct v4l2_create_buffers asked = *create;
 	const uint32_t type = asked.format.type;
+	const uint32_t flags = create_extras(create)->flags;
 
 	if (!is_served(layer, type, asked.memory))
 		return forward(layer, request, arg);
@@ -436,8 +461,7 @@ int create_buffers(struct layer *layer, uint32_t request, void *arg)
 	create->memory = asked.memory;
 	create->format = asked.format;
 	extras->capabilities = shown_caps(layer, type, extras->capabilities);
-	if (asked.memory != V4L2_MEMORY_MMAP)
-		extras->flags = 0;
+	extras->flags &= asked.memory == V4L2_MEMORY_MMAP ? flags : 0;
 	if (queue_for(layer, type)->adapted || !has_buffers(layer, type))
 		extras->max_num_buffers = LESSER(extras->max_num_buffers, MAX_BUFFERS);
 	return result;

@@ -228,8 +228,8 @@ static bool copy_span(struct adapter *adapter, struct slot *slot, struct image *
 	return true;
 }
 
-static bool convert(struct adapter *adapter, struct slot *slot, struct image *real,
-		    const struct buffer *described)
+static bool start_converting(struct adapter *adapter, struct slot *slot, struct image *real,
+			     const struct buffer *described)
 {
 	struct image shown = { .plane = { NULL } };
 
@@ -239,10 +239,11 @@ static bool convert(struct adapter *adapter, struct slot *slot, struct image *re
 		if (!shown.plane[i])
 			return false;
 	}
-	if (!reach_real(adapter, slot, real, described))
+	if (!reach_real(adapter, slot, real, described) ||
+	    !transfer_start(&adapter->transfer, real, &shown))
 		return false;
-	slot->converted_size = transfer_convert(&adapter->transfer, real, &shown);
-	return slot->converted_size;
+	adapter->converting = slot;
+	return true;
 }
 
 static bool copy_unshared(struct adapter *adapter, struct slot *slot, struct image *real,
@@ -331,7 +332,7 @@ bool frame_receive(struct adapter *adapter, struct slot *slot, const struct buff
 	if (!transfer_accepts(&adapter->transfer, &real))
 		return false;
 	if (adapter->transfer.relation == RELATION_CONVERTED)
-		return convert(adapter, slot, &real, described);
+		return start_converting(adapter, slot, &real, described);
 	for (uint32_t i = 0; i < adapter->pool.planes; i++) {
 		const uint32_t offset = described->planes[i].data_offset;
 
@@ -354,12 +355,17 @@ void frame_recall(struct adapter *adapter, struct slot *slot)
 {
 	if (!adapter_is_output(adapter) && label_remove(adapter->transfer.device, slot->index))
 		slot->in_driver = false;
+	if (adapter->converting != slot)
+		return;
+	adapter->converting = NULL;
+	slot->converted_size = transfer_collect(&adapter->transfer);
+	slot->damaged = !slot->converted_size;
 }
 
 void frame_returned(struct adapter *adapter, struct slot *slot)
 {
 	frame_recall(adapter, slot);
-	slot->in_driver = false;
+	slot->in_driver = slot->leaving = false;
 	for (uint32_t i = 0; i < adapter_shown(adapter)->planes; i++)
 		store_end(&slot->shown[i].store);
 	/* A program that maps a dma-buf without knowing it cannot bracket its own access. */

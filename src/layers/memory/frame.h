@@ -10,13 +10,18 @@ int frame_take(struct adapter *adapter, struct slot *slot, const struct buffer *
 /* Readies the memory for the driver; on output that copies the frame. 0 or a negative errno. */
 int frame_send(struct adapter *adapter, struct slot *slot);
 
-/* Completes a captured frame in the program's memory. False if it is unusable. */
+/*
+ * Completes a captured frame in the program's memory, or starts its conversion, of which none may
+ * be in progress. False if it is unusable.
+ */
 bool frame_receive(struct adapter *adapter, struct slot *slot, const struct buffer *real);
 
-/* Whether receiving and returning have nothing to do for a queued buffer, if it has no data_offset. */
+/* Whether receiving and returning have nothing to do for a queued buffer, if it has no data_offset.
+ */
 bool frame_needs_nothing(const struct adapter *adapter, const struct slot *slot);
 
-/* Ends whatever may happen to the buffer with the device unlocked, and brings the slot up to date. */
+/* Ends whatever may happen to the buffer with the device unlocked, and brings the slot up to date.
+ */
 void frame_recall(struct adapter *adapter, struct slot *slot);
 
 /* The memory is the program's again. */

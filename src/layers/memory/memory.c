@@ -40,8 +40,10 @@ static bool maps_whole_buffers(const struct route *route, const struct layouts *
 
 static bool would_map_whole_buffers(struct layer *layer, uint32_t type)
 {
-	const struct route_terms terms =
-		memory_terms(self(layer)->options.methods[type_direction(type)], V4L2_MEMORY_MMAP);
+	const struct route_terms terms = {
+		.program_memory = V4L2_MEMORY_MMAP,
+		.driver_methods = self(layer)->options.methods[type_direction(type)],
+	};
 	struct layouts layouts;
 	struct route route;
 
@@ -133,13 +135,13 @@ static int follow_format(struct layer *layer, struct adapter *adapter)
 				       !memcmp(&now.real.colour, &old->real.colour,
 					       sizeof(now.real.colour))
 			       ? 0
-			       : transfer_set(&adapter->transfer, layer->device, &now);
+			       : transfer_set(&adapter->transfer, &adapter->pool, &now);
 	if (now.shown.planes != old->shown.planes || now.real.planes != old->real.planes ||
 	    !fits_buffers(adapter, &now) ||
 	    (!route_can_follow(&adapter->route, old, &now) && !stop_sharing(adapter)))
 		return refuse(EINVAL, "the format has changed, and needs new buffers");
 	route_follow(&adapter->route, &now);
-	return transfer_set(&adapter->transfer, layer->device, &now);
+	return transfer_set(&adapter->transfer, &adapter->pool, &now);
 }
 
 static int stream_on(struct layer *layer, uint32_t request, void *arg)
@@ -200,6 +202,16 @@ static void memory_bypass(struct layer *layer, struct bypass_terms *terms)
 	}
 }
 
+static void memory_forked(struct layer *layer)
+{
+	struct adapter *adapter = &self(layer)->queue[CAPTURE].adapter;
+
+	transfer_forked(&adapter->transfer);
+	if (adapter->converting)
+		adapter->converting->delivered = false;
+	adapter->converting = NULL;
+}
+
 static void memory_destroy(struct layer *layer)
 {
 	for (enum direction direction = CAPTURE; direction < DIRECTIONS; direction++)
@@ -224,6 +236,7 @@ static const struct layer_ops memory_ops = {
 		},
 	.mmap = memory_mmap,
 	.bypass = memory_bypass,
+	.forked = memory_forked,
 	.destroy = memory_destroy,
 };
 

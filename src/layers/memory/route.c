@@ -99,40 +99,31 @@ static void plan_route(struct route *route, const struct layouts *layouts,
 static bool is_possible(const struct route *route, const struct route_terms *terms)
 {
 	return (terms->driver_methods & memory_method(route->driver_memory)) &&
-	       (route->driver_memory != V4L2_MEMORY_DMABUF || terms->can_allocate_dmabufs ||
-		route->sharing == SHARE_DESCRIPTORS);
+	       (route->driver_memory != V4L2_MEMORY_DMABUF || route->sharing == SHARE_DESCRIPTORS ||
+		((terms->prefers_own_memory || !(terms->driver_methods & METHOD_MMAP)) &&
+		 dmabuf_available()));
 }
 
+/* Where nothing is copied nothing is read: the program's own method wins, and then the driver's. */
 static bool is_better(const struct route *a, const struct route *b)
 {
 	if (a->copied != b->copied)
 		return a->copied < b->copied;
-	return !a->copied && a->driver_memory == a->program_memory;
+	return !a->copied && b->driver_memory != b->program_memory &&
+	       (a->driver_memory == a->program_memory || a->driver_memory == V4L2_MEMORY_MMAP);
 }
 
-struct route_terms memory_terms(unsigned methods, uint32_t memory)
-{
-	return (struct route_terms){
-		.program_memory = memory,
-		.driver_methods = methods,
-		.can_allocate_dmabufs =
-			(methods & METHOD_DMABUF) && !(methods & METHOD_MMAP) && dmabuf_available(),
-	};
-}
-
-/* Among equals the program's own method wins, and then the driver's own memory. */
 bool route_choose(struct route *route, const struct layouts *layouts,
 		  const struct route_terms *terms)
 {
-	static const uint32_t memories[] = { V4L2_MEMORY_MMAP, V4L2_MEMORY_USERPTR,
-					     V4L2_MEMORY_DMABUF };
 	bool found = false;
+	uint32_t memory;
 
-	for (size_t i = 0; i < COUNT_OF(memories); i++) {
+	for (size_t i = 0; (memory = pool_memory_choice(terms->prefers_own_memory, i)); i++) {
 		struct route candidate;
 
-		plan_route(&candidate, layouts, terms, memories[i]);
-		if (is_possible(&candidate, terms) && (!found || is_better(&candidate, route))) {
+		plan_route(&candidate, layouts, terms, memory);
+		if ((!found || is_better(&candidate, route)) && is_possible(&candidate, terms)) {
 			*route = candidate;
 			found = true;
 		}

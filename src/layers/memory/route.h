@@ -24,11 +24,9 @@ struct route {
 struct route_terms {
 	uint32_t program_memory;
 	unsigned driver_methods;
-	bool can_allocate_dmabufs;
+	bool prefers_own_memory; /* for frames that the library must read */
 	bool aligned_pointers_only;
 };
-
-struct route_terms memory_terms(unsigned methods, uint32_t memory);
 
 /* The route that copies least. False if there is none. */
 bool route_choose(struct route *route, const struct layouts *layouts,

@@ -13,16 +13,26 @@ struct slot_plane {
 	uint64_t token;	    /* of the program's mappings */
 };
 
+/* What tells one frame in a buffer from another. */
+struct frame_mark {
+	int64_t microseconds;
+	uint32_t sequence;
+	uint32_t bytesused;
+};
+
 /* The program's side of one buffer. The pool has the driver's, under the same index. */
 struct slot {
 	uint32_t index;
 	bool in_driver; /* the driver has taken it, and may not have let go */
-	bool delivered; /* the frame in it has reached the program's memory */
+	bool delivered; /* the frame in it has reached the program's memory, or is on its way */
+	bool leaving;	/* a DQBUF has it from the driver, and has unlocked the device */
 	bool damaged;
 	bool exported;
 	enum sharing sharing; /* the route's, unless this buffer has had to give it up */
 	uint32_t cache_hints;
-	size_t converted_size; /* of the first plane, which for JPEG varies */
+	uint64_t turn;		 /* in the order of queueing */
+	struct frame_mark frame; /* the one that was delivered */
+	size_t converted_size;	 /* of the first plane, which for JPEG varies */
 	struct slot_plane shown[VIDEO_MAX_PLANES];
 	struct v4l2_plane driver_plane[VIDEO_MAX_PLANES]; /* to the driver */
 	bool pointed[VIDEO_MAX_PLANES];	    /* which of those are the program's memory */
@@ -38,6 +48,9 @@ struct adapter {
 	bool takes_data_offset;
 	bool has_cache_hints;
 	bool streaming;
+	bool done_misleads; /* the driver has changed a frame after calling it DONE */
+	uint64_t turns;
+	struct slot *converting; /* of the transfer's conversion */
 	struct slot *slots[MAX_BUFFERS];
 };
 

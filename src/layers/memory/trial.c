@@ -1,5 +1,6 @@
 #include "layers/memory/trial.h"
 
+#include <string.h>
 #include <sys/mman.h>
 
 #include "frames/pool.h"
@@ -61,17 +62,28 @@ int driver_takes_pointers(struct layer *driver, const struct route *route,
 	return accepted;
 }
 
+/* A program that is not using MMAP has given no memory yet, and the driver would not get it. */
+static int enqueue(struct adapter *adapter, const struct slot *slot)
+{
+	const struct pool *pool = &adapter->pool;
+	struct buffer buffer = buffer_named(pool->type, V4L2_MEMORY_MMAP, slot->index);
+
+	if (adapter->route.program_memory == V4L2_MEMORY_MMAP)
+		return adapter_enqueue(adapter, VIDIOC_QBUF, &buffer);
+	buffer.head.memory = pool->memory;
+	buffer.plane_count = pool->planes;
+	memcpy(buffer.planes, slot->driver_plane, sizeof(buffer.planes));
+	return buffer_ioctl(pool->driver, VIDIOC_QBUF, &buffer);
+}
+
 bool driver_takes_buffers(struct adapter *adapter)
 {
 	uint32_t type = adapter->pool.type;
 	int result = 0;
 
-	for (uint32_t index = 0; !result && adapter_slot(adapter, index); index++) {
-		struct buffer buffer = buffer_named(type, V4L2_MEMORY_MMAP, index);
-
-		result = adapter_enqueue(adapter, VIDIOC_QBUF, &buffer);
-	}
+	for (uint32_t index = 0; result >= 0 && adapter_slot(adapter, index); index++)
+		result = enqueue(adapter, adapter->slots[index]);
 	layer_ioctl(adapter->pool.driver, VIDIOC_STREAMOFF, &type);
 	adapter_cancelled(adapter);
-	return !result;
+	return result >= 0;
 }

@@ -12,9 +12,9 @@ int driver_takes_pointers(struct layer *driver, const struct route *route,
 			  const struct layout *real);
 
 /*
- * The same for the very buffers of an MMAP program, none of which is queued. Such a driver takes
- * pages that happen to be contiguous or to go through a bounce buffer, and keeps those that it has
- * taken.
+ * The same for the very pages or dma-bufs that the library has allocated, none of which is queued.
+ * Such a driver takes pages that happen to be contiguous or to go through a bounce buffer, and
+ * keeps those that it has taken.
  */
 bool driver_takes_buffers(struct adapter *adapter);
 

@@ -73,9 +73,12 @@ static int set_up_buffers(struct fileio *fileio)
 int fileio_start(struct fileio *fileio, struct layer *driver, uint32_t memory,
 		 const struct layouts *layouts)
 {
-	int result = transfer_set(&fileio->transfer, driver->device, layouts);
-
 	pool_init(&fileio->pool, driver, memory, &layouts->real);
+	if (!is_output(fileio))
+		pool_want_cached(&fileio->pool);
+
+	int result = transfer_set(&fileio->transfer, &fileio->pool, layouts);
+
 	fileio->count = FILEIO_BUFFERS;
 	if (!result)
 		result = pool_request(&fileio->pool, &fileio->count);
@@ -113,9 +116,7 @@ bool fileio_ready(const struct fileio *fileio)
 
 static int dequeue(struct fileio *fileio, struct buffer *buffer)
 {
-	*buffer = buffer_named(fileio->pool.type, fileio->pool.memory, 0);
-
-	const int result = buffer_ioctl(fileio->pool.driver, VIDIOC_DQBUF, buffer);
+	const int result = pool_ask(&fileio->pool, VIDIOC_DQBUF, 0, buffer);
 
 	if (result < 0)
 		return result;
@@ -195,8 +196,11 @@ static int convert(struct fileio *fileio, uint8_t *data, bool whole)
 				  : whole ? data
 					  : fileio->converted;
 	}
+	if (!transfer_start(&fileio->transfer, &fileio->real, &target))
+		return -EBADMSG;
+	transfer_work(&fileio->transfer);
 
-	const size_t written = transfer_convert(&fileio->transfer, &fileio->real, &target);
+	const size_t written = transfer_collect(&fileio->transfer);
 
 	if (written && !shown(fileio)->format)
 		fileio->size = written;
@@ -252,6 +256,8 @@ static ssize_t read_some(struct fileio *fileio, void *data, size_t wanted)
 
 	if (result)
 		return result;
+	if (fileio->transfer.started)
+		return refuse(EBUSY, "another thread is reading the frame");
 
 	size_t size = LESSER(wanted, fileio->size - fileio->position);
 

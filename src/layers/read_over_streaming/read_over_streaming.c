@@ -1,6 +1,7 @@
 #include "layers/read_over_streaming/read_over_streaming.h"
 
 #include "layers/read_over_streaming/fileio.h"
+#include "os/dmabuf.h"
 #include "v4l2/buffer.h"
 
 struct readwrite_layer {
@@ -31,15 +32,24 @@ static bool driver_has_buffers(struct layer *below, uint32_t type)
 	return buffer_ioctl(below, VIDIOC_QUERYBUF, &first) >= 0;
 }
 
-/* The driver may never have said which of the methods it has. */
+/* The driver may never have said which methods it has, and may refuse the library's memory. */
 static int start_fileio(struct readwrite_layer *readwrite, unsigned methods,
 			const struct layouts *layouts)
 {
+	const bool own_first = readwrite->layer.device->caching == CACHING_BY_OWN_MEMORY &&
+			       !V4L2_TYPE_IS_OUTPUT(layouts->real.type);
 	int result = -EINVAL;
+	uint32_t memory;
 
-	for (uint32_t memory; result == -EINVAL && (memory = first_memory(methods));
-	     methods &= ~memory_method(memory))
+	if (own_first && (methods & METHOD_MMAP) && !dmabuf_available())
+		methods &= ~(unsigned)METHOD_DMABUF;
+	for (size_t i = 0; (memory = pool_memory_choice(own_first, i)); i++) {
+		if (!(methods & memory_method(memory)))
+			continue;
 		result = fileio_start(&readwrite->fileio, readwrite->layer.below, memory, layouts);
+		if (result != -EINVAL && result != -EFAULT && result != -ENOMEM)
+			break;
+	}
 	return result;
 }
 
@@ -232,6 +242,11 @@ static void readwrite_bypass(struct layer *layer, struct bypass_terms *terms)
 		terms->ways = 0;
 }
 
+static void readwrite_forked(struct layer *layer)
+{
+	transfer_forked(&self(layer)->fileio.transfer);
+}
+
 static void readwrite_destroy(struct layer *layer)
 {
 	fileio_forget(&self(layer)->fileio);
@@ -262,6 +277,7 @@ static const struct layer_ops readwrite_ops = {
 	.mmap = readwrite_mmap,
 	.poll = readwrite_poll,
 	.bypass = readwrite_bypass,
+	.forked = readwrite_forked,
 	.destroy = readwrite_destroy,
 };
 

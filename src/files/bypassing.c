@@ -56,7 +56,7 @@ static void give_one_plane(struct v4l2_buffer *real, uint32_t type, struct v4l2_
 }
 
 static bool dequeue_rewritten(struct bypass *bypass, struct bypass_terms terms,
-			      const struct ioctl_call *call, long *result)
+			      const struct program_ioctl *call, long *result)
 {
 	struct buffer buffer;
 
@@ -85,7 +85,7 @@ static bool dequeue_rewritten(struct bypass *bypass, struct bypass_terms terms,
 	return true;
 }
 
-bool call_bypassing(const struct ioctl_call *call, long *result)
+bool call_bypassing(const struct program_ioctl *call, long *result)
 {
 	const uint32_t request = buffer_request(call->request);
 	struct bypass *bypass =

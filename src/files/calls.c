@@ -62,7 +62,7 @@ static bool describe_fence(int fd, void *arg, long *result)
 	return *result != -ENOTTY;
 }
 
-static int ask_layers(struct device *device, const struct ioctl_call *call,
+static int ask_layers(struct device *device, const struct program_ioctl *call,
 		      const struct v4l2_buffer *dequeued)
 {
 	if (!device->quirks)
@@ -83,7 +83,7 @@ static int ask_layers(struct device *device, const struct ioctl_call *call,
 	return result;
 }
 
-bool call_layers(const struct ioctl_call *call, const struct v4l2_buffer *dequeued, long *result)
+bool call_layers(const struct program_ioctl *call, const struct v4l2_buffer *dequeued, long *result)
 {
 	struct critical_section section;
 
@@ -102,7 +102,7 @@ bool call_layers(const struct ioctl_call *call, const struct v4l2_buffer *dequeu
 	return file;
 }
 
-bool call_ioctl(const struct ioctl_call *call, long *result)
+bool call_ioctl(const struct program_ioctl *call, long *result)
 {
 	if (call->request == FENCE_INFO_REQUEST)
 		return describe_fence(call->fd, call->arg, result);

@@ -30,7 +30,7 @@ static inline bool ioctl_may_be_ours(int fd, uint32_t request)
 int call_lock(struct open_file *file, enum lock_scope scope);
 void call_unlock(struct open_file *file);
 
-struct ioctl_call {
+struct program_ioctl {
 	int fd;
 	uint32_t request;
 	void *arg;
@@ -38,11 +38,12 @@ struct ioctl_call {
 };
 
 /* Tries the other two in turn. */
-bool call_ioctl(const struct ioctl_call *call, long *result);
-bool call_bypassing(const struct ioctl_call *call, long *result);
+bool call_ioctl(const struct program_ioctl *call, long *result);
+bool call_bypassing(const struct program_ioctl *call, long *result);
 
 /* Unless `dequeued` is NULL, the call is a DQBUF that the driver has answered so already. */
-bool call_layers(const struct ioctl_call *call, const struct v4l2_buffer *dequeued, long *result);
+bool call_layers(const struct program_ioctl *call, const struct v4l2_buffer *dequeued,
+		 long *result);
 
 /* Whether the descriptor is a device, and a wait on it cannot be left to the kernel. */
 bool waits_on_layers(int fd);

@@ -11,7 +11,7 @@ typedef int any_ioctl(int fd, unsigned long request, ...);
 SLOW_PATH int intercept_ioctl(int fd, unsigned long request, void *arg, const void *caller,
 			      any_ioctl *real)
 {
-	const struct ioctl_call call = { fd, (uint32_t)request, arg, caller };
+	const struct program_ioctl call = { fd, (uint32_t)request, arg, caller };
 	long result;
 
 	return call_ioctl(&call, &result) ? (int)as_libc(result) : real(fd, request, arg);

@@ -36,8 +36,8 @@ static int descriptor(const struct syscall *call)
 
 static long on_ioctl(const struct syscall *call)
 {
-	const struct ioctl_call ioctl = { descriptor(call), (uint32_t)call->arg[1],
-					  (void *)call->arg[2], NULL };
+	const struct program_ioctl ioctl = { descriptor(call), (uint32_t)call->arg[1],
+					     (void *)call->arg[2], NULL };
 	long result;
 
 	return call_ioctl(&ioctl, &result) ? as_libc(result) : pass_on(call);

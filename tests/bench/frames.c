@@ -1,7 +1,9 @@
 /*
  * Streams `frames=` frames from each of `devices=` devices by `method=`, as `format=`, and does
- * `work=` on each. Reports what a frame costs, how late it comes and what memory is held.
+ * `work=` on each, after a poll() if `poll=1`. Reports what a frame costs, how late it comes and
+ * what memory is held.
  */
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,11 +13,12 @@
 
 #define MAX_DEVICES 16
 #define MAX_ROUNDS 4096
-#define WARM_UP (3 * CLIENT_BUFFERS)
+#define WARM_UP (5 * CLIENT_BUFFERS)
 
 struct stream {
 	struct client client;
 	uint8_t *outputs[CLIENT_BUFFERS];
+	bool polls;
 };
 
 static struct stream streams[MAX_DEVICES];
@@ -29,6 +32,7 @@ static void start(struct stream *stream, unsigned device)
 								 : V4L2_MEMORY_MMAP;
 	const struct v4l2_pix_format *format = &stream->client.format.fmt.pix;
 
+	stream->polls = number_option("poll", 0);
 	client_open(&stream->client, device);
 	client_allocate(&stream->client, memory,
 			name ? v4l2_fourcc(name[0], name[1], name[2], name[3]) : 0);
@@ -40,17 +44,30 @@ static void start(struct stream *stream, unsigned device)
 	client_start(&stream->client);
 }
 
-/* Returns the time since the frame arrived, which means something if the simulator stamped it. */
-static double pass_frame(struct stream *stream, work_function *work)
+/* read() tells no time, so there the simulator must stamp the frame itself. */
+static double arrival(const struct client *client, const struct frame *frame)
 {
-	const struct frame *frame = client_take(&stream->client);
-	const double now = nanoseconds(CLOCK_MONOTONIC);
 	int64_t stamp[2];
 
+	if (client->memory != CLIENT_READ)
+		return (double)frame->arrived.tv_sec * 1e9 + (double)frame->arrived.tv_usec * 1e3;
 	memcpy(stamp, frame->data[0], sizeof(stamp));
-	work(&(struct work){ &stream->client, frame, stream->outputs[frame->index] });
-	client_give(&stream->client, frame);
-	return now - (double)stamp[1];
+	return (double)stamp[1];
+}
+
+/* Returns the time since the frame arrived. */
+static double pass_frame(struct stream *stream, work_function *work)
+{
+	struct client *client = &stream->client;
+
+	REQUIRE(!stream->polls || poll(&(struct pollfd){ client->fd, POLLIN, 0 }, 1, -1) == 1);
+
+	const struct frame *frame = client_take(client);
+	const double delay = nanoseconds(CLOCK_MONOTONIC) - arrival(client, frame);
+
+	work(&(struct work){ client, frame, stream->outputs[frame->index] });
+	client_give(client, frame);
+	return delay;
 }
 
 /* Proportional sizes count a page once, however often it is mapped. Code is left out. */
@@ -81,11 +98,13 @@ void measure_frames(void)
 	for (unsigned i = 0; i < WARM_UP * devices; i++)
 		pass_frame(&streams[i % devices], work);
 	REQUIRE(count_calls_from(text_option("library", "libv4l2-shim")));
+	const double began = nanoseconds(CLOCK_MONOTONIC);
 	const double before = nanoseconds(CLOCK_PROCESS_CPUTIME_ID);
 
 	for (unsigned i = 0; i < rounds * devices; i++)
 		delays[i / devices] = pass_frame(&streams[i % devices], work);
 	report("cpu", (nanoseconds(CLOCK_PROCESS_CPUTIME_ID) - before) / (rounds * devices));
+	report("wall", (nanoseconds(CLOCK_MONOTONIC) - began) / (rounds * devices));
 	report("allocations", (double)counted_allocations / (rounds * devices));
 	report("median", percentile(delays, rounds, 50));
 	report("p99", percentile(delays, rounds, 99));

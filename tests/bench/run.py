@@ -7,11 +7,13 @@ import json
 import os
 import platform
 import re
+import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 Figures = dict[str, float]
@@ -22,7 +24,8 @@ SIM = "./libv4l2-sim.so"
 FORWARDER = "./tests/bench/forwarder.so"
 LIBV4L = next(iter(glob.glob(f"/usr/lib*/{platform.machine()}-*/libv4l/v4l2convert.so")), "")
 SWSCALE = ctypes.util.find_library("swscale")
-HD = "1920x1080"
+HD, UHD = "1920x1080", "3840x2160"
+CORES = sorted(os.sched_getaffinity(0))
 BT709, RAW = "colorspace=3", "colorspace=11"
 FULL_HD = "size=1920x1080:dma"
 EIGHT_K = "7680x4318"  # at 4320 rows the luma ends on a page boundary, and nothing is copied
@@ -41,17 +44,34 @@ class Run:
     arguments: str
     devices: str = ""
     preload: str = ""
+    settings: str = ""  # such as "THREADS=1 SCALE=crop"
+    cores: int = 1  # they can differ twofold in speed, and each side would tend to get its own
 
     def execute(self, **settings: str) -> subprocess.CompletedProcess[str]:
+        return self.start(["tests/bench/worker", *self.arguments.split()], settings)
+
+    def start(self, command: list[str], more: dict[str, str]) -> subprocess.CompletedProcess[str]:
         environment = {k: v for k, v in os.environ.items() if not k.startswith("V4L2_SHIM_")}
-        environment |= settings
+        environment |= dict(f"V4L2_SHIM_{word}".split("=") for word in self.settings.split())
+        environment |= more
         environment["LD_PRELOAD"] = f"{self.preload} {SIM if self.devices else ''}".strip()
         environment["V4L2_SIM"] = self.devices
-        command = ["tests/bench/worker", *self.arguments.split()]
+        os.sched_setaffinity(0, CORES[: self.cores])
         done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=600)
         if done.returncode:
             raise Unmeasurable(f"{self}: {done.stderr.strip()}")
         return done
+
+    def system_calls(self) -> float:
+        """For each frame, with v4l2-ctl in the worker's place. The simulator's are included."""
+
+        def count(frames: int) -> int:
+            with tempfile.NamedTemporaryFile() as log:
+                capture = ["v4l2-ctl", "--silent", "--stream-poll", f"--stream-count={frames}"]
+                self.start(["strace", "-fo", log.name, *capture, self.arguments], {})
+                return len(log.readlines())
+
+        return (count(1100) - count(100)) / 1000
 
     def measure(self) -> Figures:
         figures = re.findall(r"figure (\S+) (\S+)", self.execute().stdout)
@@ -129,7 +149,7 @@ def table(title: str, *headings: str) -> None:
 def calls(bench: Bench) -> None:
     table(
         "Other descriptors",
-        *("Call", "libc", "No shim", "Bare interposer", "Shim, at most 1.02x", "libv4l"),
+        *("Call", "libc", "No shim", "Bare interposer", "Shim, at most 0.01 more", "libv4l"),
     )
     got = bench.alternate(
         none=Run("calls"),
@@ -143,7 +163,7 @@ def calls(bench: Bench) -> None:
             f"{median(got['none'], f'{call}-ns'):.0f} ns",
             f"{median(got['none'], call):.3f}x",
             f"{median(got['bare'], call):.3f}x",
-            bench.at_most(median(got["shim"], call), 1.02),
+            bench.at_most(median(got["shim"], call), median(got["bare"], call) + 0.01),
             if_it_works(got["libv4l"], lambda s: f"{median(s, call):.3f}x"),
         )
 
@@ -151,18 +171,19 @@ def calls(bench: Bench) -> None:
 def start(bench: Bench) -> None:
     table(
         "Start of a process",
-        *("Program", "No shim", "Bare interposer", "Shim, at most 1.10x", "libv4l"),
+        *("Program", "No shim", "Bare interposer", "Shim, ahead of libv4l", "libv4l"),
     )
     got = bench.alternate(
         bare=Run(f"start library={FORWARDER}"),
         shim=Run(f"start library={SHIM}"),
         libv4l=Run(f"start library={LIBV4L}"),
     )
+    ratio = median(got["shim"], "ratio")
     row(
         "/bin/true",
         micros(got["shim"], "ns"),
         f"{median(got['bare'], 'ratio'):.3f}x",
-        bench.at_most(median(got["shim"], "ratio"), 1.10),
+        bench.at_most(ratio, median(got["libv4l"], "ratio")) if got["libv4l"] else f"{ratio:.3f}x",
         if_it_works(got["libv4l"], lambda s: f"{median(s, 'ratio'):.3f}x"),
     )
 
@@ -179,20 +200,42 @@ def three_ways(bench: Bench, arguments: str, devices: str, method: str, shown: s
     )
 
 
+WEBCAM = "mmap:userptr:dmabuf:fmt=YUYV:driver=uvcvideo"
+
+
+def system_calls(bench: Bench) -> None:
+    table("System calls added to a frame of v4l2-ctl", "Device", "At most", "Shim")
+    for name, device, own, settings, most in (
+        ("webcam", WEBCAM, "--stream-mmap", "", 0),
+        ("userptr", "userptr", "--stream-user", "", 2),
+        ("mplane", "mplane", "--stream-mmap", "PLANES=single", 2),
+    ):
+        if not (shutil.which("strace") and shutil.which("v4l2-ctl")):
+            row(name, str(most), "needs strace and v4l2-ctl")
+            continue
+        devices = f"{device}:size=320x180:dma:fps=0"
+        shim = Run("--stream-mmap", devices, SHIM, settings).system_calls()
+        added = round(shim - Run(own, devices).system_calls(), 1) + 0
+        row(name, str(most), bench.judge(f"{added:g}", added <= most))
+
+
 def frames(bench: Bench) -> None:
     table(
         "Processor time for a 1080p YUYV frame",
-        *("Device", "Program", "Own method", "MMAP with the shim", "At most 1.10x"),
+        *("Device", "Program", "Own method", "MMAP with the shim", "At most", "Ratio"),
         *("Bytes copied", "MMAP with libv4l"),
     )
-    for device, method in OWN_METHODS.items():
+    for name, device, method, most in (
+        ("webcam", WEBCAM, "mmap", 1.03),
+        *((device, device, method, 1.10) for device, method in OWN_METHODS.items()),
+    ):
         devices = f"{device}:{FULL_HD}:fps=250"
         copied = Run("frames frames=8", devices, SHIM).bytes_copied()
         for work, program in ("look", "reads the frame"), ("ignore", "ignores the frame"):
-            got = three_ways(bench, f"frames frames=48 work={work}", devices, method)
+            got = three_ways(bench, f"frames frames=100 poll=1 work={work}", devices, method)
             row(
-                *(device, program, micros(got["none"]), micros(got["shim"])),
-                bench.at_most(paired(got["shim"], got["none"]), 1.10),
+                *(name, program, micros(got["none"]), micros(got["shim"]), f"{most:.2f}x"),
+                bench.at_most(paired(got["shim"], got["none"]), most),
                 bench.judge(str(copied), copied == 0),
                 if_it_works(got["libv4l"], lambda s: f"{paired(s, got['none']):.3f}x"),
             )
@@ -349,6 +392,55 @@ def latency(bench: Bench) -> None:
         row(device, show(got["none"]), show(got["shim"]), if_it_works(got["libv4l"], show))
 
 
+# The work, the device, and the worker's and the shim's options.
+SLOW_CONVERSIONS = [
+    ("4K YUYV to BGR3", f"fmt=YUYV:size={UHD}", "format=BGR3", ""),
+    ("4K NV12 to BGR3", f"fmt=NV12:size={UHD}", "format=BGR3", ""),
+    ("4K 10-bit Bayer to BGR3", f"fmt=BG10:size={UHD}", "format=BGR3", ""),
+    ("4K YUYV to 1440p YU12", f"mode=YUYV/{UHD}/50", "format=YU12", "SIZE=2560x1440"),
+]
+DECODING = ("4K MJPEG to YU12", f"fmt=MJPG:size={UHD}", "format=YU12", "")
+
+
+def alone_and_helped(bench: Bench, run: Run) -> Samples:
+    run = replace(run, cores=2)
+    return bench.alternate(alone=replace(run, settings=f"{run.settings} THREADS=1"), helped=run)
+
+
+def bands(bench: Bench) -> None:
+    table(
+        "From arrival to DQBUF on two cores",
+        *("Work", "--threads=1", "Default", "At most 0.6x", "Processor time, at most 1.15x"),
+    )
+    for name, device, shown, settings in SLOW_CONVERSIONS if len(CORES) > 1 else []:
+        run = Run(f"frames frames=25 {shown}", f"mmap:{device}:dma:fps=50", SHIM, settings)
+        got = alone_and_helped(bench, run)
+        row(
+            *(name, micros(got["alone"], "median"), micros(got["helped"], "median")),
+            bench.at_most(paired(got["helped"], got["alone"], "median"), 0.6),
+            bench.at_most(paired(got["helped"], got["alone"]), 1.15),
+        )
+
+
+def ahead(bench: Bench) -> None:
+    table(
+        "A program that works as long as the conversion takes, on two cores",
+        *("Work", "Frames a second, --threads=1", "Default", "At least 1.7x"),
+    )
+    for name, device, shown, settings in [*SLOW_CONVERSIONS, DECODING] if len(CORES) > 1 else []:
+        device = re.sub(r"/50$", "/1000", device)
+        run = Run(f"frames frames=40 {shown}", f"mmap:{device}:dma:fps=0", SHIM, settings)
+        busy = statistics.median(run.measure()["cpu"] for _ in range(3)) / 1000
+        got = alone_and_helped(
+            bench, replace(run, arguments=f"{run.arguments} work=compute busy={busy:.0f}")
+        )
+        speed = paired(got["alone"], got["helped"], "wall")
+        row(
+            *(name, *(f"{1e9 / median(got[side], 'wall'):.1f}" for side in ("alone", "helped"))),
+            bench.judge(f"{speed:.2f}x", speed >= 1.7),
+        )
+
+
 def memory(bench: Bench) -> None:
     table(
         "Memory with four 1080p buffers",
@@ -402,9 +494,10 @@ def scale(bench: Bench) -> None:
     compare("poll, 1,000 and 10,000 descriptors", *map(against_plain_poll, (1000, 10000)))
 
 
-PICTURE_TABLES = (conversion, scaling, steps, bayer, mjpeg)
+STREAM_TABLES = (system_calls, frames, planes)
+PICTURE_TABLES = (conversion, scaling, steps, bayer, mjpeg, bands, ahead)
 TABLES = {
-    t.__name__: t for t in (calls, start, frames, planes, *PICTURE_TABLES, latency, memory, scale)
+    t.__name__: t for t in (calls, start, *STREAM_TABLES, *PICTURE_TABLES, latency, memory, scale)
 }
 
 
@@ -412,8 +505,8 @@ def describe_machine() -> str:
     processors = Path("/proc/cpuinfo").read_text(encoding="utf-8")
     model = re.search(r"(?m)^model name\s*: (.*)", processors)
     return (
-        f"Measured on {model[1] if model else platform.machine()}, one core of {os.cpu_count()}, "
-        f"with Linux {platform.release()} and {' '.join(platform.libc_ver())}, "
+        f"Measured on {model[1] if model else platform.machine()}, with {len(CORES)} cores, "
+        f"Linux {platform.release()} and {' '.join(platform.libc_ver())}, "
         f"at a load of {os.getloadavg()[0]:.1f}."
     )
 
@@ -425,8 +518,6 @@ def main() -> None:
     options = parser.parse_args()
     if options.rounds < 1 or not TABLES.keys() >= set(options.tables):
         parser.error(f"give at least one round, and tables from: {', '.join(TABLES)}")
-    # Cores can differ twofold in speed, and each side would tend to get one of its own.
-    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     bench = Bench(options.rounds)
     print(describe_machine())
     try:

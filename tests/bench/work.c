@@ -1,4 +1,4 @@
-/* What the measured program does with a frame: nothing, read it, copy it, or call libyuv. */
+/* What the measured program does with a frame: nothing, read or copy it, compute, call libyuv. */
 #include <dlfcn.h>
 #include <string.h>
 
@@ -34,6 +34,17 @@ static void copy(const struct work *work)
 
 	for (uint32_t p = 0; p < work->client->planes; p++)
 		output = mempcpy(output, work->frame->data[p], work->frame->length[p]);
+}
+
+/* Takes `busy=` microseconds of the processor, however often it is preempted. */
+static void compute(const struct work *work)
+{
+	const double end = nanoseconds(CLOCK_THREAD_CPUTIME_ID) + 1e3 * number_option("busy", 0);
+
+	(void)work;
+	while (nanoseconds(CLOCK_THREAD_CPUTIME_ID) < end)
+		for (volatile int i = 0; i < 1000; i++)
+			;
 }
 
 static void from_packed(const struct work *work)
@@ -77,6 +88,7 @@ work_function *work_named(const char *name)
 		{ "ignore", ignore, false },
 		{ "look", look, false },
 		{ "copy", copy, false },
+		{ "compute", compute, false },
 		{ "YUY2ToI420", from_packed, true },
 		{ "RGB24ToI420", from_packed, true },
 		{ "NV12ToI420", from_nv12, true },

@@ -128,14 +128,18 @@ static int follow_format(struct layer *layer, struct adapter *adapter)
 
 	if (result)
 		return result == -EINVAL ? 0 : result;
+
+	const bool lies_alike = layouts_relation(&now) == adapter->transfer.relation &&
+				layout_same(&now.shown, &old->shown) &&
+				layout_same(&now.real, &old->real);
+
+	if (lies_alike && now.real.field == old->real.field &&
+	    now.shown.field == old->shown.field &&
+	    !memcmp(&now.real.colour, &old->real.colour, sizeof(now.real.colour)))
+		return 0;
 	adapter_recall(adapter);
-	if (layouts_relation(&now) == adapter->transfer.relation &&
-	    layout_same(&now.shown, &old->shown) && layout_same(&now.real, &old->real))
-		return now.real.field == old->real.field && now.shown.field == old->shown.field &&
-				       !memcmp(&now.real.colour, &old->real.colour,
-					       sizeof(now.real.colour))
-			       ? 0
-			       : transfer_set(&adapter->transfer, &adapter->pool, &now);
+	if (lies_alike)
+		return transfer_set(&adapter->transfer, &adapter->pool, &now);
 	if (now.shown.planes != old->shown.planes || now.real.planes != old->real.planes ||
 	    !fits_buffers(adapter, &now) ||
 	    (!route_can_follow(&adapter->route, old, &now) && !stop_sharing(adapter)))

@@ -37,6 +37,11 @@ for device in read-chunked userptr mplane mplane-userptr hdmi-in mmap dmabuf mpl
 	in_parallel 8 suite plain $device "$shim $simulator" flow planes 'allocation/expbuf_*'
 	in_parallel 8 one_api $device
 done
+for device in mmap mplane-userptr; do
+	in_parallel 8 suite 'past the layers' $device "$shim $simulator" --quick
+done
+V4L2_SHIM_THREADS=3 V4L2_SHIM_FORMAT=YUYV in_parallel 8 suite converted mmap:fmt=UYVY \
+	"$shim $simulator" --quick
 in_parallel 8 suite plain read:one-open "$shim $simulator" 'habits/subscription_*' 'flow/*/mmap'
 for allocator in libjemalloc.so.2 libtcmalloc_minimal.so.4; do
 	in_parallel 8 beside_allocator $allocator

@@ -14,16 +14,33 @@ sanitized() {
 	libraries="$runtime $built $simulator"
 	# From above the shim, TSan would ignore the locks taken within a call that it knows to block.
 	[[ $1 != tsan ]] || libraries="$built $simulator $runtime"
-	with_fences "$1" "$2" "$libraries" --skips="$here/$1.skips" "${@:3}"
+	suite "$1" "$2" "$libraries" --skips="$here/$1.skips" "${@:3}"
 }
 
 # With symbols, TSan would call the shim's mmap() before it is ready to. Use addr2line on a report.
 export TSAN_OPTIONS=symbolize=0
 
+fenced() {
+	V4L2_SHIM_FENCES=1 sanitized "$1" "$2" --fences "${@:3}"
+}
+
+converted() {
+	V4L2_SHIM_THREADS=3 V4L2_SHIM_FORMAT=YUYV sanitized "$@"
+}
+
+# both_ways HOW DEVICE [PATTERN...]
+both_ways() {
+	in_parallel 8 "$1" asan "$2" --quick
+	in_parallel 8 "$1" tsan "$2" threads 'flow/*/mmap' 'epoll/edges_*' 'waiting/sleeper_*' "${@:3}"
+}
+
 start_runs
 for device in read nv12m userptr-out; do
-	in_parallel 8 sanitized asan $device --quick
-	in_parallel 8 sanitized tsan $device \
-		threads 'fences/*/mmap' 'flow/*/mmap' 'epoll/edges_*' 'waiting/sleeper_*'
+	both_ways fenced $device 'fences/*/mmap'
 done
+# Without fences, calls go past the layers.
+for device in mmap mplane-userptr; do
+	both_ways sanitized $device
+done
+both_ways converted mmap:fmt=UYVY
 finish_runs

@@ -158,6 +158,7 @@ const struct frame *client_take(struct client *client)
 	begin_query(client, 0, &query);
 	REQUIRE(ask(client, VIDIOC_DQBUF, &query.buffer));
 	REQUIRE(query.buffer.index < CLIENT_BUFFERS && !(query.buffer.flags & V4L2_BUF_FLAG_ERROR));
+	client->frames[query.buffer.index].arrived = query.buffer.timestamp;
 	return &client->frames[query.buffer.index];
 }
 

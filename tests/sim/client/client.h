@@ -19,6 +19,7 @@ struct frame {
 	uint32_t index;
 	uint8_t *data[VIDEO_MAX_PLANES];
 	uint32_t length[VIDEO_MAX_PLANES];
+	struct timeval arrived; /* 0 for read() */
 };
 
 struct client {

@@ -5,6 +5,8 @@
 #include "camera.h"
 
 #define CAP_ORPHANED_BUFFERS 0x10
+#define CAP_CACHE_HINTS 0x40
+#define FLAG_NON_COHERENT 1U
 #define FLAG_REQUEST_FD 0x00800000
 #define OUTPUT_FLAGS                                                                               \
 	(V4L2_BUF_FLAG_KEYFRAME | V4L2_BUF_FLAG_PFRAME | V4L2_BUF_FLAG_BFRAME |                    \
@@ -12,8 +14,22 @@
 
 static uint32_t capabilities(const struct camera *camera)
 {
-	return has(camera, IS_OLD) ? 0
-				   : CAP_ORPHANED_BUFFERS | (camera->spec.traits & HAS_STREAMING);
+	if (has(camera, IS_OLD))
+		return 0;
+	return CAP_ORPHANED_BUFFERS | (camera->spec.traits & HAS_STREAMING) |
+	       (has(camera, HAS_CACHE_HINTS) ? CAP_CACHE_HINTS : 0);
+}
+
+/* The flags follow the capabilities in both structures, under a name that old headers lack. */
+static uint8_t *memory_flags(uint32_t *capabilities_member)
+{
+	return (uint8_t *)(capabilities_member + 1);
+}
+
+static bool wants_non_coherent(const struct camera *camera, uint32_t memory, const uint8_t *flags)
+{
+	return has(camera, HAS_CACHE_HINTS) && memory == V4L2_MEMORY_MMAP &&
+	       (*flags & FLAG_NON_COHERENT);
 }
 
 static int check_memory(const struct camera *camera, uint32_t type, uint32_t memory)
@@ -65,12 +81,15 @@ static int request_buffers(struct handle *handle, void *arg)
 	camera->queue.owner = result ? handle : NULL;
 	if (!result)
 		camera->claimant = NULL;
+	camera->queue.non_coherent =
+		wants_non_coherent(camera, request->memory, memory_flags(&request->capabilities));
 	*request = (struct v4l2_requestbuffers){
 		.count = (uint32_t)result,
 		.type = request->type,
 		.memory = request->memory,
 		.capabilities = capabilities(camera),
 	};
+	*memory_flags(&request->capabilities) = camera->queue.non_coherent;
 	return 0;
 }
 
@@ -97,21 +116,26 @@ static int create_buffers(struct handle *handle, void *arg)
 	struct v4l2_create_buffers *create = arg;
 	uint32_t sizes[MAX_PLANES];
 	int result = check_memory(camera, create->format.type, create->memory);
+	const bool non_coherent =
+		wants_non_coherent(camera, create->memory, memory_flags(&create->capabilities));
 
 	memset(&create->capabilities, 0,
 	       sizeof(*create) - offsetof(struct v4l2_create_buffers, capabilities));
 	create->index = queue->count;
 	create->capabilities = capabilities(camera);
+	*memory_flags(&create->capabilities) = non_coherent;
 	if (result || !create->count)
 		return result == -EBUSY && !create->count ? 0 : result;
 	if (queue_is_foreign(handle))
 		return -EBUSY;
 	if (queue->count == camera->spec.max_buffers)
 		return -ENOBUFS;
-	if ((queue->count && queue->memory != create->memory) ||
+	if ((queue->count &&
+	     (queue->memory != create->memory || queue->non_coherent != non_coherent)) ||
 	    wanted_sizes(camera, &create->format, sizes))
 		return -EINVAL;
 	queue->memory = create->memory;
+	queue->non_coherent = non_coherent;
 	result = queue_grow(camera, create->count, camera->layout.memory_planes, sizes);
 	if (result < 0)
 		return result;
@@ -234,7 +258,7 @@ static int prepare(struct camera *camera, struct buffer *buffer, const struct v4
 
 	if (output && user->field == V4L2_FIELD_ALTERNATE)
 		return -EINVAL;
-	if (user->memory == V4L2_MEMORY_USERPTR && camera->spec.pins &&
+	if (user->memory != V4L2_MEMORY_MMAP && camera->spec.pins &&
 	    user->index >= camera->spec.pins)
 		return -EFAULT;
 	for (uint32_t p = 0; p < buffer->plane_count; p++) {

@@ -65,6 +65,7 @@ struct queue {
 	uint32_t next_cookie;
 	struct buffer *first; /* those that are done come before those that wait */
 	uint32_t queued;
+	bool non_coherent;
 	bool streaming;
 	bool started; /* the hardware, which waits for enough buffers */
 	bool never_fed;

@@ -73,6 +73,7 @@ static const struct flag traits[] = {
 	{ "any-size", HAS_ANY_SIZE },
 	{ "timings", HAS_TIMINGS },
 	{ "heap", HAS_HEAP },
+	{ "hints", HAS_CACHE_HINTS },
 	{ "texture", HAS_TEXTURE },
 	{ "stamp", HAS_STAMP },
 	{ "dma", HAS_DMA },

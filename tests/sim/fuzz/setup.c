@@ -1,17 +1,41 @@
 #include <string.h>
 
 #include "../preload/sim.h"
+#include "pixels/pixels.h"
 #include "program.h"
 #include "settings/settings.h"
 
 static struct settings chosen;
 static char description[512];
+static bool uncached;
 
 /* The library reads its variables once. The linker's --wrap lets each input have its own. */
 const struct settings *__wrap_settings(void);
 const struct settings *__wrap_settings(void)
 {
 	return &chosen;
+}
+
+/* A PC has no uncached buffers, but the way to read them must be tried too. */
+__typeof__(converter_create) __real_converter_create, __wrap_converter_create;
+struct converter *__wrap_converter_create(const struct layout *from, const struct layout *to,
+					  const struct transform *transform,
+					  const struct converter_options *options)
+{
+	return __real_converter_create(from, to, transform,
+				       &(struct converter_options){ options->threads, uncached });
+}
+
+static void choose_picture(void)
+{
+	chosen.threads = take_byte() % 4;
+	uncached = one_in(2);
+	chosen.scales = chosen.overrides_mounting = one_in(4);
+	chosen.transform = (struct transform){ .rotation = 0 };
+	if (chosen.scales)
+		chosen.transform = (struct transform){ .scale = take_byte() % 3,
+						       .vflip = one_in(2),
+						       .rotation = take_byte() % 4 * 90 };
 }
 
 void choose_settings(void)
@@ -22,6 +46,7 @@ void choose_settings(void)
 	chosen.planes = PICK(apis);
 	chosen.no_convert = one_in(8);
 	chosen.fences = one_in(4);
+	choose_picture();
 	chosen.trace = one_in(4);
 	chosen.trace_file = getenv("FUZZ_TRACE") ? getenv("FUZZ_TRACE") : "/dev/null";
 	chosen.trace |= getenv("FUZZ_TRACE") != NULL;
@@ -52,7 +77,7 @@ static void add_formats(bool multi)
 	static const char *const contiguous[] = {
 		"fmt=YUYV",	 "fmt=UYVY+GREY", "fmt=NV12",	   "fmt=NV21+NV16", "fmt=YU12",
 		"fmt=YV12+422P", "fmt=NV24",	  "fmt=RGBP",	   "fmt=BGR3",	    "fmt=RGB3",
-		"fmt=XR24+BX24", "fmt=MJPG",	  "fmt=MJPG+YUYV", "fmt=MPEG",
+		"fmt=XR24+BX24", "fmt=MJPG",	  "fmt=MJPG+YUYV", "fmt=MPEG",	    "fmt=BG10",
 	};
 	static const char *const separate[] = {
 		"fmt=NM12", "fmt=NM21+NV21", "fmt=NM16+NM61",
@@ -66,9 +91,9 @@ static void add_formats(bool multi)
 static void add_quirks(void)
 {
 	static const char *const quirks[] = {
-		"bare",	      "fixed",	    "one-open",	   "old",	"timings",
-		"heap",	      "heap",	    "no-try",	   "no-expbuf", "bt709",
-		"full-range", "no-huffman", "vary-offset", "fps=4000",	"busy",
+		"bare",	       "fixed",	   "one-open",	"old",	 "timings",    "heap",
+		"heap",	       "no-try",   "no-expbuf", "bt709", "full-range", "no-huffman",
+		"vary-offset", "fps=4000", "busy",	"hints", "rounded",    "pins=1",
 	};
 	static const char *const amounts[] = { "pad", "pad-rows", "offset", "chunk", "min", "max" };
 

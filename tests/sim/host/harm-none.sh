@@ -142,7 +142,7 @@ check "only libc's names and AddressSanitizer's hook are exported" exports_only_
 check "libc is the only dependency" needs_only_libc
 check "the library is hardened" is_hardened
 check "nothing is printed" silent
-for setting in SCALE SIZE FORMAT RATE FLIP ROTATE NO_QUIRKS \
+for setting in SCALE SIZE FORMAT RATE FLIP ROTATE NO_QUIRKS THREADS \
 	PLANES NO_CONVERT FENCES TRACE_FORMAT TRACE_ONLY STATS DUMP_LIMIT; do
 	check "one line for a bad V4L2_SHIM_$setting" one_line_for "V4L2_SHIM_$setting"
 done

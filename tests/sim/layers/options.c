@@ -37,6 +37,7 @@ void options_choose(const struct program *program)
 	set("V4L2_SHIM_RATE", program->rate);
 	set("V4L2_SHIM_FLIP", program->flip);
 	set("V4L2_SHIM_ROTATE", program->rotate);
+	set("V4L2_SHIM_THREADS", program->threads);
 	set("V4L2_SHIM_PLANES", program->planes);
 	set("V4L2_SHIM_NO_CONVERT", program->no_convert ? "1" : NULL);
 	set("V4L2_SHIM_NO_SETUP", program->no_setup ? "1" : NULL);

@@ -19,7 +19,7 @@ struct program {
 	bool multi_planar;
 	bool unaided;
 	const char *planes; /* --planes */
-	const char *scale, *size, *format, *rate, *flip, *rotate;
+	const char *scale, *size, *format, *rate, *flip, *rotate, *threads;
 	bool no_convert;
 	bool no_setup;
 	bool fences;

@@ -1,16 +1,17 @@
 # shellcheck shell=bash
-# Installing Debian packages, for the scripts beside this file to source.
+# Installing and building Debian packages, for the scripts beside this file to source.
 
 # listed_packages FILE...: prints the names in files that hold one a line, with # comments.
 listed_packages() {
 	sed -e 's/#.*//' -e 's/[[:space:]]//g' -e '/^$/d' -- "$@" | sort -u
 }
 
-# missing_packages NAME...: prints those that are not installed.
+# missing_packages NAME...: prints those that are not installed. Debian 13 has added "t64" to the
+# names of the libraries that a wider time_t changed.
 missing_packages() {
 	local name
 	for name; do
-		dpkg-query -W -f '${db:Status-Status}\n' "$name" 2>/dev/null | grep -qx installed ||
+		[[ $(dpkg-query -W -f ' ${db:Status-Status}' "$name"{,t64} 2>/dev/null) == *' installed'* ]] ||
 			echo "$name"
 	done
 }
@@ -48,4 +49,15 @@ install_packages() {
 # What `autoreconf -i && ./configure && make` needs.
 install_build_tools() {
 	install_packages autoconf automake gcc libc6-dev libelf-dev libjpeg-dev make
+}
+
+# copy_tree DIRECTORY: what git tracks of $top, or all of an unpacked tarball but its build directory.
+# shellcheck disable=SC2154
+copy_tree() {
+	mkdir -p "$1"
+	if [[ -e $top/.git ]]; then
+		git -C "$top" ls-files -z | tar -C "$top" --null -cf - -T -
+	else
+		tar -C "$top" --exclude=./build -cf - .
+	fi | tar -C "$1" -xf -
 }

@@ -220,10 +220,13 @@ bool call_mmap(void **address, size_t length, int protection, int flags, int fd,
 	return true;
 }
 
-/* qemu-user answers ENOSYS to the requests that it does not know, V4L2's among them. */
+/*
+ * qemu-user does not know V4L2's requests, and fails them without a look at the descriptor: 7.2
+ * with ENOSYS, and 10.0 with ENOTTY.
+ */
 long as_the_kernel(int fd, long ioctl_result)
 {
-	if (ioctl_result == -1 && errno == ENOSYS)
+	if (ioctl_result == -1 && (errno == ENOSYS || errno == ENOTTY))
 		errno = file_flags(fd) < 0 ? EBADF : ENOTTY;
 	return ioctl_result;
 }

@@ -17,7 +17,7 @@ sanitizer_tests =
 long_tests =
 CLEANFILES = test-suite-*.log
 EXTRA_DIST = LICENSE .ci/run .clang-format .clang-tidy debian docs/oldcam scripts \
-	tests/packages tests/random.h tests/skip.sh tests/tools.sh
+	tests/debian13 tests/packages tests/random.h tests/skip.sh tests/tools.sh
 
 dist_doc_DATA = README.md NEWS
 

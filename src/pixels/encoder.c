@@ -50,6 +50,28 @@ static bool create_compressor(struct encoder *encoder, int width, int height)
 	return true;
 }
 
+static bool encoder_start(struct encoder *encoder, uint8_t *frame, size_t size)
+{
+	/* libjpeg writes a byte before it looks for room. */
+	if (size == 0)
+		return false;
+	if (setjmp(encoder->codec.on_error))
+		return false;
+	codec_reset((j_common_ptr)&encoder->jpeg);
+	encoder->destination.next_output_byte = frame;
+	encoder->destination.free_in_buffer = encoder->size = size;
+	libjpeg.start_compress(&encoder->jpeg, TRUE);
+	return true;
+}
+
+/* On ARM, libjpeg-turbo allocates and reads /proc/cpuinfo at the first picture of a thread. */
+static bool rehearse(struct encoder *encoder)
+{
+	uint8_t headers[1024];
+
+	return encoder_start(encoder, headers, sizeof(headers));
+}
+
 static void encoder_destroy(struct encoder *encoder)
 {
 	libjpeg.destroy((j_common_ptr)&encoder->jpeg);
@@ -67,24 +89,10 @@ static struct encoder *encoder_create(int width, int height)
 	encoder->destination.empty_output_buffer = overflow;
 	encoder->destination.term_destination = do_nothing;
 	codec_catch_errors(&encoder->codec, (j_common_ptr)&encoder->jpeg);
-	if (create_compressor(encoder, width, height))
+	if (create_compressor(encoder, width, height) && rehearse(encoder))
 		return encoder;
 	encoder_destroy(encoder);
 	return NULL;
-}
-
-static bool encoder_start(struct encoder *encoder, uint8_t *frame, size_t size)
-{
-	/* libjpeg writes a byte before it looks for room. */
-	if (size == 0)
-		return false;
-	if (setjmp(encoder->codec.on_error))
-		return false;
-	codec_reset((j_common_ptr)&encoder->jpeg);
-	encoder->destination.next_output_byte = frame;
-	encoder->destination.free_in_buffer = encoder->size = size;
-	libjpeg.start_compress(&encoder->jpeg, TRUE);
-	return true;
 }
 
 /* libjpeg reads whole blocks. Repeating the edge keeps them smooth, and so free of ringing. */

@@ -18,6 +18,15 @@ failures=0
 FIELD_CAMERAS=(contig-nv12m contig-padded rk-hdmi hdmi-bridge rk-isp bayer8 bayer10 tv-fields rounded
 	webcam webcam-mjpeg webcam-no-eoi pipeline-raw pipeline-isp loopback loopback15)
 
+is_arm() {
+	[[ $HOSTTYPE == aarch64 ]]
+}
+
+# True under `run -b`, which asks a suite for a sample of its cases.
+is_brief() {
+	[[ ${BRIEF:-} == true ]]
+}
+
 # node NAME: prints the path of a device of ./nodes, such as /dev/video6.
 node() {
 	readlink -e "/dev/v4l/by-name/$1"

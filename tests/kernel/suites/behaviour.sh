@@ -2,7 +2,7 @@
 # The behaviour suite on the real kernel: behaviour.sh [--all] [NODE...]
 # By default the 32-bit builds and the multi-planar API run a part of it, shared out among the
 # nodes. With --all, every node runs all of it in every way, which takes several times as long.
-# kernels: 6.1 6.12
+# kernels: 6.1 6.12 arm64
 # prepare: make tests/sim/behaviour/behaviour behaviour-abis
 set -u
 # shellcheck source=tests/kernel/library.sh
@@ -102,6 +102,24 @@ newer_kernel_node() {
 	esac
 }
 
+# One node for each way in which the shim shares or copies memory. The native one is the reference.
+arm_node() {
+	if is_brief; then
+		case $name in
+		nv12m | read | userptr-out) suite plain host '' "${contract[@]}" 'flow/frames_*' ;;
+		esac
+		return
+	fi
+	case $name in
+	read | nv16m-padded | nv12m-out) suite plain host '' ;;
+	native | dmabuf) suite plain host '' "${contract[@]}" ;;
+	userptr)
+		with_fences
+		suite multi host PLANES=multi "${contract[@]}" --format=NM12
+		;;
+	esac
+}
+
 peer_node() {
 	suite peer host FENCES=1 --fences --peer="$(node peer)" "$needs_peer"
 }
@@ -119,7 +137,9 @@ each_node() {
 
 start_runs
 load_nodes "$table"
-if [[ -e /dev/udmabuf ]]; then
+if is_arm; then
+	each_node 2 arm_node 0 18
+elif [[ -e /dev/udmabuf ]]; then
 	each_node 6 newer_kernel_node 0 18
 else
 	each_node 6 main_node 0 13

@@ -1,12 +1,14 @@
 #!/bin/bash
 # Saves frames of one-format cameras and what the shim makes of them, for ffmpeg's scaler to judge.
 # Each CASE.FOURCC.raw has the colour space that came with it in CASE.FOURCC.log.
+# kernels: 6.1 arm64
 # verify: "$SRCDIR/tests/kernel/verify/conversion.py" .
 # shellcheck source=tests/kernel/library.sh
 . "$GUEST_LIB"
 
 targets=(YUYV UYVY YU12 YV12 NV12 RGB3 BGR3 XR24 GREY)
 sources=("${targets[@]}" NV21 NV16 NV24 RGBP)
+! is_brief || sources=(RGB3)
 size=640x360
 
 load_nodes /dev/stdin <<'END'
@@ -50,8 +52,13 @@ for colours in 601:limited:1:2 601:full:1:1 709:limited:2:2 709:full:2:1; do
 	from "$matrix-$range" 0 YUYV mmap:fmt=YUYV RGB3 YU12
 done
 
-ffmpeg -v error -f rawvideo -pix_fmt rgb24 -s $size -i plain-RGB3.source.raw -q:v 2 \
-	-pix_fmt yuvj422p -huffman default -f mjpeg plain-MJPG.source.raw
+if is_arm; then # which has no ffmpeg
+	echo "P6 ${size/x/ } 255" | cat - plain-RGB3.source.raw |
+		cjpeg -quality 95 -sample 2x1 >plain-MJPG.source.raw
+else
+	ffmpeg -v error -f rawvideo -pix_fmt rgb24 -s $size -i plain-RGB3.source.raw -q:v 2 \
+		-pix_fmt yuvj422p -huffman default -f mjpeg plain-MJPG.source.raw
+fi
 cp plain-MJPG.source.raw /run/replay/mjpeg
 convert plain-MJPG "$(node mjpeg)" "${targets[@]}"
 

@@ -1,6 +1,6 @@
 #!/bin/bash
 # What needs a newer kernel: dma-bufs from /dev/udmabuf and from a heap, and REMOVE_BUFS.
-# kernels: 6.12
+# kernels: 6.12 arm64
 # shellcheck source=tests/kernel/library.sh
 . "$GUEST_LIB"
 
@@ -26,12 +26,16 @@ for name in native read userptr nv12m dmabuf; do
 	check "$name removes a buffer" shimmed remove "$(node "$name")"
 done
 
-mv /dev/dma_heap /dev/dma_heap.hidden
+[[ ! -e /dev/dma_heap ]] || mv /dev/dma_heap /dev/dma_heap.hidden
 with_source udmabuf
 mv /dev/udmabuf /dev/udmabuf.hidden
 check "with no source, EXPBUF fails cleanly" says 'VIDIOC_EXPBUF.*Inappropriate ioctl' \
 	shimmed -e grab "$(node read)" NV12:640x360
-mv /dev/dma_heap.hidden /dev/dma_heap
-with_source heap
+if is_arm && [[ ! -e /dev/dma_heap.hidden ]]; then
+	skip "dma-bufs from a heap" "Debian's ARM kernel has no DMA heaps"
+else
+	mv /dev/dma_heap.hidden /dev/dma_heap
+	with_source heap
+fi
 mv /dev/udmabuf.hidden /dev/udmabuf
 finish

@@ -1,10 +1,12 @@
 #!/bin/bash
 # Frames that cross the shim equal the native node's, byte for byte.
+# kernels: 6.1 arm64
 # shellcheck source=tests/kernel/library.sh
 . "$GUEST_LIB"
 
 cameras=(read read-chunked userptr mplane mplane-userptr mmap single-open no-try fixed-format)
 textured native "${cameras[@]}" nv12m nv16m-padded hdmi-in userptr-refused spare-mplane
+! is_brief || cameras=(read userptr)
 
 # same_as_native NAME 'PICTURE...' ARG...: the client's arguments, up to the pictures.
 same_as_native() {

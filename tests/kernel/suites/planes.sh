@@ -1,10 +1,12 @@
 #!/bin/bash
 # Every format of several memory planes equals its contiguous twin on the native node.
+# kernels: 6.1 arm64
 # shellcheck source=tests/kernel/library.sh
 . "$GUEST_LIB"
 
 twins=(NM12:NV12 NM21:NV21 NM16:NV16 NM61:NV61 YM12:YU12 YM21:YV12 YM16:422P)
 sizes=(640x360 1280x720 1920x1080)
+! is_brief || twins=(NM12:NV12 YM12:YU12) sizes=(1280x720)
 
 load_nodes /dev/stdin <<'END'
 0 native0 single capture -

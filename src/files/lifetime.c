@@ -1,5 +1,7 @@
 #include "files/lifetime.h"
 
+#include <string.h>
+
 #include "files/files.h"
 #include "files/process.h"
 #include "os/next.h"
@@ -31,6 +33,18 @@ void follow_copy(int original, int copy)
 	own_lost(copy);
 	files_duplicated(original, copy);
 	critical_leave(&section);
+}
+
+/* The name only says where to look early, so that a first poll() or read() is already helped. */
+static bool looks_like_video(const char *path)
+{
+	static const char prefixes[][16] = { "/dev/video", "/dev/v4l/", "/dev/vbi",
+					     "/dev/swradio" };
+
+	for (size_t i = 0; i < COUNT_OF(prefixes); i++)
+		if (!strncmp(path, prefixes[i], strlen(prefixes[i])))
+			return true;
+	return false;
 }
 
 void examine_opened(int fd, const char *path, int flags, int64_t began)

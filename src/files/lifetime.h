@@ -11,36 +11,26 @@ static inline bool is_tracked(int fd)
 	return descriptor_entry(fd);
 }
 
-/* A call to strncmp() would show in the time that opening /dev/null takes. */
-static inline const char *after_prefix(const char *text, const char *prefix)
+/* For a path that has opened. Just after a system call every branch that is taken is slow. */
+static inline bool may_name_video(const char *path)
 {
-	while (*prefix)
-		if (*text++ != *prefix++)
-			return NULL;
-	return text;
-}
-
-/* The name only says where to look early, so that a first poll() or read() is already helped. */
-static inline bool looks_like_video(const char *path)
-{
-	const char *name = after_prefix(path, "/dev/");
-
-	return name && (after_prefix(name, "video") || after_prefix(name, "v4l/") ||
-			after_prefix(name, "vbi") || after_prefix(name, "swradio"));
+	return path[0] == '/' && path[1] == 'd' && path[2] == 'e' && path[3] == 'v' &&
+	       path[4] == '/' && RARELY((path[5] == 'v') | (path[5] == 's'));
 }
 
 #define FLAGS_UNKNOWN (-1)
 
-void examine_opened(int fd, const char *path, int flags, int64_t began);
-void note_failed_open(const char *path, int flags, int64_t began);
+__attribute__((cold)) void examine_opened(int fd, const char *path, int flags, int64_t began);
+__attribute__((cold)) void note_failed_open(const char *path, int flags, int64_t began);
 
 /* Takes open()'s result, and returns it. */
-static inline int after_open(int fd, const char *path, int flags, int64_t began)
+__attribute__((always_inline)) static inline int after_open(int fd, const char *path, int flags,
+							    int64_t began)
 {
-	if (fd >= 0 && RARELY(began || is_tracked(fd) || looks_like_video(path)))
-		examine_opened(fd, path, flags, began);
-	else if (RARELY(began))
+	if (RARELY(fd < 0 && began))
 		note_failed_open(path, flags, began);
+	else if (USUALLY(fd >= 0) && RARELY(began || is_tracked(fd) || may_name_video(path)))
+		examine_opened(fd, path, flags, began);
 	return fd;
 }
 

@@ -6,7 +6,9 @@
 
 INTERPOSE(int, close, int fd)
 {
-	return RARELY(is_tracked(fd)) ? close_tracked(fd) : REAL(close)(fd);
+	close_function *real = READY(close_function, close);
+
+	return RARELY(!real || is_tracked(fd)) ? close_tracked(fd) : real(fd);
 }
 
 /* The stream's descriptor if it is tracked, or else -1. */

@@ -9,12 +9,14 @@
 typedef int any_ioctl(int fd, unsigned long request, ...);
 
 SLOW_PATH int intercept_ioctl(int fd, unsigned long request, void *arg, const void *caller,
-			      any_ioctl *real)
+			      enum symbol symbol)
 {
 	const struct program_ioctl call = { fd, (uint32_t)request, arg, caller };
 	long result;
 
-	return call_ioctl(&call, &result) ? (int)as_libc(result) : real(fd, request, arg);
+	if (ioctl_may_be_ours(fd, call.request) && call_ioctl(&call, &result))
+		return (int)as_libc(result);
+	return ((any_ioctl *)next_function(symbol))(fd, request, arg);
 }
 
 /*
@@ -24,10 +26,11 @@ SLOW_PATH int intercept_ioctl(int fd, unsigned long request, void *arg, const vo
 #define IOCTL(name)                                                                                \
 	INTERPOSE(int, name, int fd, unsigned long request, void *arg)                             \
 	{                                                                                          \
-		if (RARELY(ioctl_may_be_ours(fd, (uint32_t)request)))                              \
+		any_ioctl *real = READY(any_ioctl, name);                                          \
+		if (RARELY(!real || ioctl_may_be_ours(fd, (uint32_t)request)))                     \
 			return intercept_ioctl(fd, request, arg, __builtin_return_address(0),      \
-					       NEXT(any_ioctl, name));                             \
-		return NEXT(any_ioctl, name)(fd, request, arg);                                    \
+					       SYMBOL_##name);                                     \
+		return real(fd, request, arg);                                                     \
 	}
 
 IOCTL(ioctl)

@@ -1,37 +1,28 @@
 /* Entry points that make descriptors. */
 #include <fcntl.h>
-#include <stdarg.h>
 #include <stdio.h>
 
 #include "files/lifetime.h"
 #include "preload/interpose.h"
 
-static bool takes_mode(int flags)
-{
-	return (flags & O_CREAT) || (flags & O_TMPFILE) == O_TMPFILE;
-}
-
-/* The variable argument after `last`. */
-#define OPTIONAL(type, variable, last, present)                                                    \
-	va_list arguments;                                                                         \
-	va_start(arguments, last);                                                                 \
-	const type variable = (present) ? va_arg(arguments, type) : 0;                             \
-	va_end(arguments)
+/* As in ioctl(), a variable argument is taken as a fixed one, and passed on for libc to judge. */
+typedef int any_open(const char *path, int flags, ...);
+typedef int any_openat(int directory, const char *path, int flags, ...);
+typedef int any_fcntl(int fd, int command, ...);
 
 #define OPEN(name)                                                                                 \
-	INTERPOSE(int, name, const char *path, int flags, ...)                                     \
+	INTERPOSE(int, name, const char *path, int flags, mode_t mode)                             \
 	{                                                                                          \
-		OPTIONAL(mode_t, mode, flags, takes_mode(flags));                                  \
 		const int64_t began = trace_clock();                                               \
-		return after_open(REAL(name)(path, flags, mode), path, flags, began);              \
+		return after_open(NEXT(any_open, name)(path, flags, mode), path, flags, began);    \
 	}
 
 #define OPENAT(name)                                                                               \
-	INTERPOSE(int, name, int directory, const char *path, int flags, ...)                      \
+	INTERPOSE(int, name, int directory, const char *path, int flags, mode_t mode)              \
 	{                                                                                          \
-		OPTIONAL(mode_t, mode, flags, takes_mode(flags));                                  \
 		const int64_t began = trace_clock();                                               \
-		return after_open(REAL(name)(directory, path, flags, mode), path, flags, began);   \
+		const int fd = NEXT(any_openat, name)(directory, path, flags, mode);               \
+		return after_open(fd, path, flags, began);                                         \
 	}
 
 #define FORTIFIED_OPEN(name)                                                                       \
@@ -49,12 +40,11 @@ static bool takes_mode(int flags)
 	}
 
 #define FCNTL(name)                                                                                \
-	INTERPOSE(int, name, int fd, int command, ...)                                             \
+	INTERPOSE(int, name, int fd, int command, intptr_t arg)                                    \
 	{                                                                                          \
-		OPTIONAL(intptr_t, arg, command, true);                                            \
 		if (fcntl_is_refused(fd, command))                                                 \
 			return (int)as_libc(-EBADF);                                               \
-		return after_fcntl(fd, command, REAL(name)(fd, command, arg));                     \
+		return after_fcntl(fd, command, NEXT(any_fcntl, name)(fd, command, arg));          \
 	}
 
 #define FOPEN(name)                                                                                \

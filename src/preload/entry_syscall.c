@@ -203,7 +203,7 @@ static long on_epoll_ctl(const struct syscall *call)
 #endif
 
 #define HANDLED_CALLS(X) \
-	X(SYS_ioctl, on_ioctl) X(SYS_read, on_read_or_write) X(SYS_write, on_read_or_write) \
+	X(SYS_ioctl, on_ioctl) \
 	X(SYS_openat, on_open) X(SYS_close, on_close) X(SYS_dup, on_dup) X(SYS_dup3, on_dup) \
 	X(SYS_MMAP, on_mmap) X(SYS_munmap, on_munmap) X(SYS_ppoll, on_ppoll) \
 	X(SYS_epoll_ctl, on_epoll_ctl) X(SYS_epoll_pwait, on_epoll_wait) \
@@ -221,20 +221,38 @@ SLOW_PATH long dispatch(long (*handler)(const struct syscall *), long number, lo
 	return handler(&(struct syscall){ number, { a, b, c, d, e, f } });
 }
 
-/* libc's own reads six arguments too, whatever the caller passed. The frequent calls come first. */
-INTERPOSE(long, syscall, long number, long a, long b, long c, long d, long e, long f)
+/* It is apart, and has only the arguments that it needs, so that it has few registers to save. */
+__attribute__((noinline)) static long read_or_write(long number, long fd, long data, long size)
 {
-	if (number == SYS_ioctl && !ioctl_may_be_ours((int)a, (uint32_t)b))
-		return REAL(syscall)(number, a, b, c, d, e, f);
-	if (USUALLY(number == SYS_read || number == SYS_write) && !RARELY(is_device((int)a))) {
-		const long result = REAL(syscall)(number, a, b, c, d, e, f);
+	typedef long function(long, ...);
 
-		if (!RARELY(result < 0) || !revealed_by_failure((int)a))
+	if (!RARELY(is_device((int)fd))) {
+		const long result = NEXT(function, syscall)(number, fd, data, size);
+
+		if (!RARELY(result < 0) || !revealed_by_failure((int)fd))
 			return result;
 	}
+	return dispatch(on_read_or_write, number, fd, data, size, 0, 0, 0);
+}
+
+__attribute__((noinline)) static long other_call(long number, long a, long b, long c, long d,
+						 long e, long f)
+{
+	typedef long function(long, ...);
+
+	if (number == SYS_ioctl && !ioctl_may_be_ours((int)a, (uint32_t)b))
+		return NEXT(function, syscall)(number, a, b, c);
 	switch (number) {
 		HANDLED_CALLS(DISPATCH) /* NOLINT(bugprone-branch-clone): calls share handlers */
 	default:
-		return REAL(syscall)(number, a, b, c, d, e, f);
+		return NEXT(function, syscall)(number, a, b, c, d, e, f);
 	}
+}
+
+/* libc's own reads six arguments too, whatever the caller passed. */
+INTERPOSE(long, syscall, long number, long a, long b, long c, long d, long e, long f)
+{
+	if (USUALLY(number == SYS_read || number == SYS_write))
+		return read_or_write(number, a, b, c);
+	return other_call(number, a, b, c, d, e, f);
 }

@@ -16,6 +16,9 @@
 /* The function that an entry point stands in front of. */
 #define REAL(name) ((name##_function *)next_function(SYMBOL_##name))
 
+/* The same, or NULL before the constructor has run. Looking it up would take a stack frame. */
+#define READY(type, name) ((type *)atomic_load(&next_functions[SYMBOL_##name]))
+
 /* Kept apart, so that the path for other descriptors needs no stack frame. */
 #define SLOW_PATH __attribute__((noinline, cold)) static
 

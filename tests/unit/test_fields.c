@@ -30,14 +30,15 @@ static const char *woven(const char *fields)
 	const struct layouts layouts = { .shown = grey(2 * FIELD_ROWS, V4L2_FIELD_INTERLACED),
 					 .real = grey(FIELD_ROWS, V4L2_FIELD_ALTERNATE) };
 	struct transfer transfer = { .device = NULL };
-	struct device device = { .top = NULL };
+	struct device device = { .converting = PTHREAD_MUTEX_INITIALIZER };
+	const struct pool pool = { .driver = &(struct layer){ .device = &device } };
 	uint8_t field[FIELD_ROWS][WIDTH];
 	uint8_t frame[2 * FIELD_ROWS][WIDTH];
 	char *end = frames;
 
 	if (!pixels_available(V4L2_PIX_FMT_GREY))
 		cr_skip_test("libyuv is missing");
-	cr_assert_eq(transfer_set(&transfer, &device, &layouts), 0);
+	cr_assert_eq(transfer_set(&transfer, &pool, &layouts), 0);
 	for (char place = '0'; *fields; place++, fields += 2) {
 		const struct image real = { { field[0] },
 					    { sizeof(field) },
@@ -45,10 +46,11 @@ static const char *woven(const char *fields)
 					    (uint32_t)(fields[1] - '0') };
 
 		memset(field, place, sizeof(field));
-		if (!transfer_convert(
+		if (!transfer_start(
 			    &transfer, &real,
 			    &(struct image){ .plane = { frame[0] }, .size = { sizeof(frame) } }))
 			continue;
+		cr_assert_eq(transfer_collect(&transfer), sizeof(frame));
 		cr_assert_eq(memcmp(frame[0], frame[2], sizeof(frame) - 2 * WIDTH), 0);
 		*end++ = (char)frame[0][0];
 		*end++ = (char)frame[1][0];

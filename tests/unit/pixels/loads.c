@@ -84,6 +84,7 @@ int main(void)
 		for (size_t size = 0; size <= MAX_SIZE; size += 1 + size / 2)
 			if (!check(offset, size))
 				return 1;
+	puts("ok - each byte is loaded once, in order, and by the widest loads");
 	return 0;
 }
 

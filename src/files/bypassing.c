@@ -8,18 +8,19 @@ static struct bypass *bypass_of(int fd)
 	return file ? bypass_find(&file->device) : NULL;
 }
 
-static bool allows(struct bypass *bypass, enum bypass_way way)
+static bool allows(struct bypass *bypass, unsigned ways)
 {
 	const struct bypass_terms terms = atomic_load(&bypass->terms);
 
-	return terms.ways & way;
+	return (terms.ways & ways) == ways;
 }
 
-bool waits_on_layers(int fd)
+bool waits_on_layers(int fd, short events)
 {
 	struct bypass *bypass = bypass_of(fd);
+	const unsigned ways = BYPASS_WAITS | (events & POLLPRI ? BYPASS_EVENT_WAITS : 0);
 
-	return bypass ? !allows(bypass, BYPASS_WAITS) : is_device(fd);
+	return bypass ? !allows(bypass, ways) : is_device(fd);
 }
 
 /* False if a layer has stopped the stream meanwhile, and may have a better reason than EINVAL. */
@@ -64,6 +65,7 @@ static bool dequeue_rewritten(struct bypass *bypass, struct bypass_terms terms,
 	    buffer.head.type != terms.program_type || !buffer.plane_count)
 		return false;
 
+	const uint32_t id = atomic_load(&bypass->device_id);
 	void *user_planes = buffer.head.m.planes;
 	struct v4l2_plane plane = { .length = 0 };
 	struct v4l2_buffer real = {
@@ -78,10 +80,11 @@ static bool dequeue_rewritten(struct bypass *bypass, struct bypass_terms terms,
 	give_one_plane(&real, terms.driver_type, &plane); /* whatever the driver claims */
 	buffer_load(&buffer, &real);
 	buffer.head.type = terms.program_type;
-	if (!terms.driver_memory || relabel(bypass, &buffer))
+	if (!terms.driver_memory ||
+	    (atomic_load(&bypass->device_id) == id && relabel(bypass, &buffer)))
 		*result = buffer_deliver(&buffer, call->request, call->arg, user_planes);
-	else if (!call_layers(call, &real, result))
-		*result = -EBADF;
+	else
+		*result = finish_dequeue(call, id, &real);
 	return true;
 }
 

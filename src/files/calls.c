@@ -62,28 +62,22 @@ static bool describe_fence(int fd, void *arg, long *result)
 	return *result != -ENOTTY;
 }
 
-static int ask_layers(struct device *device, const struct program_ioctl *call,
-		      const struct v4l2_buffer *dequeued)
+static int ask_layers(struct device *device, const struct program_ioctl *call)
 {
 	if (!device->quirks)
 		device->quirks = quirks_find(call->caller);
 	if (device->lock.scope == LOCK_ALL)
 		bypass_close(device);
-	if (dequeued)
-		device->dequeued = dequeued;
 
 	const int result = layer_ioctl(device->top, call->request, call->arg);
 
-	if (dequeued)
-		device->dequeued = NULL;
-	/* QBUF changes no layer's terms, and is the one call of a frame that may have to come here.
-	 */
+	/* QBUF changes no layer's terms, and may come here for every frame. */
 	if (device->lock.scope != LOCK_STATE && buffer_request(call->request) != VIDIOC_QBUF)
 		bypass_open(device);
 	return result;
 }
 
-bool call_layers(const struct program_ioctl *call, const struct v4l2_buffer *dequeued, long *result)
+static bool call_layers(const struct program_ioctl *call, long *result)
 {
 	struct critical_section section;
 
@@ -95,18 +89,41 @@ bool call_layers(const struct program_ioctl *call, const struct v4l2_buffer *deq
 	if (file) {
 		*result = call_lock(file, device_scope_of(&file->device, call->request));
 		if (!*result)
-			*result = ask_layers(&file->device, call, dequeued);
+			*result = ask_layers(&file->device, call);
 		call_unlock(file);
 	}
 	critical_leave(&section);
 	return file;
 }
 
+/* The descriptor may have been closed during the wait, or even lead to another file. */
+int finish_dequeue(const struct program_ioctl *call, uint64_t id, const struct v4l2_buffer *answer)
+{
+	struct critical_section section;
+	int result = -EBADF;
+
+	if (!critical_enter(&section, call->fd))
+		return result;
+
+	struct open_file *file = files_get_by_id(id);
+
+	if (file) {
+		if (!call_lock(file, LOCK_BUFFERS) && !file->device.closed) {
+			file->device.dequeued = answer;
+			result = ask_layers(&file->device, call);
+			file->device.dequeued = NULL;
+		}
+		call_unlock(file);
+	}
+	critical_leave(&section);
+	return result;
+}
+
 bool call_ioctl(const struct program_ioctl *call, long *result)
 {
 	if (call->request == FENCE_INFO_REQUEST)
 		return describe_fence(call->fd, call->arg, result);
-	return call_bypassing(call, result) || call_layers(call, NULL, result);
+	return call_bypassing(call, result) || call_layers(call, result);
 }
 
 static ssize_t transfer(struct device *device, enum direction direction, void *data, size_t size)

@@ -37,16 +37,16 @@ struct program_ioctl {
 	const void *caller; /* an address in its code, or NULL */
 };
 
-/* Tries the other two in turn. */
 bool call_ioctl(const struct program_ioctl *call, long *result);
+
+/* The same, as far as it can be done without the layers. */
 bool call_bypassing(const struct program_ioctl *call, long *result);
 
-/* Unless `dequeued` is NULL, the call is a DQBUF that the driver has answered so already. */
-bool call_layers(const struct program_ioctl *call, const struct v4l2_buffer *dequeued,
-		 long *result);
+/* Has the layers of the device with this id complete a DQBUF that the driver has answered. */
+int finish_dequeue(const struct program_ioctl *call, uint64_t id, const struct v4l2_buffer *answer);
 
 /* Whether the descriptor is a device, and a wait on it cannot be left to the kernel. */
-bool waits_on_layers(int fd);
+bool waits_on_layers(int fd, short events);
 
 /* read() for CAPTURE, and write() for OUTPUT. */
 bool call_transfer(int fd, enum direction direction, void *data, size_t size, long *result);

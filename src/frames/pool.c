@@ -3,13 +3,6 @@
 #include "os/heap.h"
 #include "stack/device.h"
 
-/* A PC's devices snoop the caches, so its kernel has no need to turn them off. */
-#if defined(__x86_64__) || defined(__i386__)
-#define DMA_IS_COHERENT true
-#else
-#define DMA_IS_COHERENT false
-#endif
-
 void pool_init(struct pool *pool, struct layer *driver, uint32_t memory, const struct layout *real)
 {
 	pool->driver = driver;
@@ -30,6 +23,16 @@ void pool_want_cached(struct pool *pool)
 		pool->memory_flags = MEMORY_FLAG_NON_COHERENT;
 	else
 		pool->uncached = !DMA_IS_COHERENT;
+}
+
+/* A driver that asks the allocator for contiguous memory gets none that is non-coherent. */
+bool pool_gives_up_caching(const struct pool *pool, int result)
+{
+	if (result != -ENOMEM || !pool->memory_flags ||
+	    pool->driver->device->caching != CACHING_ON_REQUEST)
+		return false;
+	pool->driver->device->caching = CACHING_NEVER;
+	return true;
 }
 
 uint32_t pool_memory_choice(bool own_first, size_t index)
@@ -145,9 +148,11 @@ int pool_supply(struct pool *pool, uint32_t index, uint32_t plane, struct v4l2_p
 	struct store *store = &pool->buffers[index]->store[plane];
 	const uint32_t length = pool->buffers[index]->length[plane];
 	const bool by_pointer = pool->memory == V4L2_MEMORY_USERPTR;
+	const bool by_choice = pool->driver->device->caching == CACHING_BY_OWN_MEMORY;
 
-	if (store->kind == STORE_NONE && (by_pointer ? store_in_arena(store, &pool->arena, length)
-						     : store_in_new_dmabuf(store, length)))
+	if (store->kind == STORE_NONE &&
+	    (by_pointer ? store_in_arena(store, &pool->arena, length)
+			: store_in_new_dmabuf(store, length, by_choice)))
 		return -ENOMEM;
 	if (by_pointer && !store_address(store, true))
 		return refuse(ENOMEM, "the buffer does not fit in the address space");

@@ -28,6 +28,9 @@ void pool_init(struct pool *pool, struct layer *driver, uint32_t memory, const s
 /* The library will read captured frames, which is many times slower past the cache. */
 void pool_want_cached(struct pool *pool);
 
+/* Whether a failure to allocate may be due to that wish, which is then made no more. */
+bool pool_gives_up_caching(const struct pool *pool, int result);
+
 /* The memory types in the order to try them, by index. 0 past the last. */
 uint32_t pool_memory_choice(bool own_first, size_t index);
 

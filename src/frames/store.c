@@ -38,9 +38,9 @@ int store_in_arena(struct store *store, struct arena *arena, size_t size)
 	return 0;
 }
 
-int store_in_new_dmabuf(struct store *store, size_t size)
+int store_in_new_dmabuf(struct store *store, size_t size, bool heap_only)
 {
-	if (own_take(&store->dmabuf, dmabuf_allocate(page_ceil(size))))
+	if (own_take(&store->dmabuf, dmabuf_allocate(page_ceil(size), heap_only)))
 		return refuse(ENOMEM, "neither a DMA heap nor /dev/udmabuf supplied a buffer");
 	store->kind = STORE_DMABUF;
 	store->size = size;

@@ -36,7 +36,7 @@ struct store {
 /* Each fills an empty store, and returns 0 or a negative errno. */
 void store_in_driver(struct store *store, struct layer *driver, uint32_t offset, size_t size);
 int store_in_arena(struct store *store, struct arena *arena, size_t size);
-int store_in_new_dmabuf(struct store *store, size_t size);
+int store_in_new_dmabuf(struct store *store, size_t size, bool heap_only);
 
 /*
  * Makes the store the program's dma-buf, unless it is that already. The mapping is never at

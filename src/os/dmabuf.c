@@ -108,12 +108,17 @@ static bool can_open(const char *path)
 	return fd >= 0 && !next_close(fd);
 }
 
-bool dmabuf_available(void)
+bool dmabuf_heap_available(void)
 {
 	for (size_t i = 0; i < COUNT_OF(heaps); i++)
 		if (can_open(heaps[i]))
 			return true;
-	return can_open(udmabuf);
+	return false;
+}
+
+bool dmabuf_available(void)
+{
+	return dmabuf_heap_available() || can_open(udmabuf);
 }
 
 int dmabuf_from_memfd(int memfd, int64_t offset, size_t size)
@@ -147,13 +152,13 @@ static int from_udmabuf(size_t size)
 	return result;
 }
 
-int dmabuf_allocate(size_t size)
+int dmabuf_allocate(size_t size, bool heap_only)
 {
 	int fd = -ENOMEM;
 
 	for (size_t i = 0; fd < 0 && i < COUNT_OF(heaps); i++)
 		fd = from_heap(heaps[i], size);
-	if (fd < 0)
+	if (fd < 0 && !heap_only)
 		fd = from_udmabuf(size);
 	return fd < 0 ? -ENOMEM : fd;
 }

@@ -17,8 +17,11 @@ void dmabuf_end(int fd, bool write);
 /* Whether /dev/udmabuf or a DMA heap can be opened. */
 bool dmabuf_available(void);
 
+/* Only a heap syncs a driver's mapping too, so that a frame comes back from a bounce buffer. */
+bool dmabuf_heap_available(void);
+
 /* Each returns a close-on-exec descriptor or a negative errno. Sizes are whole pages. */
 int dmabuf_from_memfd(int memfd, int64_t offset, size_t size);
-int dmabuf_allocate(size_t size);
+int dmabuf_allocate(size_t size, bool heap_only);
 
 #endif

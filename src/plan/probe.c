@@ -208,15 +208,26 @@ static bool has_linear_bayer(struct layer *driver, const struct offer *offer)
 	return pix_as_multi(&format).colorspace == V4L2_COLORSPACE_RAW;
 }
 
+static bool is_on_bus(const struct offer *offer, const char *bus)
+{
+	return !strncmp((const char *)offer->capability.bus_info, bus, strlen(bus));
+}
+
 /* USB drivers and the loopback fill their buffers with the processor, and not by DMA. */
+static bool has_cached_buffers(const struct offer *offer)
+{
+	return offer->is_uvc || is_on_bus(offer, "usb-") || is_driver(offer, "v4l2 loopback") ||
+	       (DMA_IS_COHERENT && is_on_bus(offer, "PCI"));
+}
+
 static enum caching find_caching(const struct offer *offer)
 {
 	const struct queue_offer *queue = &offer->queue[CAPTURE];
 
-	if (!strncmp((const char *)offer->capability.bus_info, "usb-", strlen("usb-")) ||
-	    offer->is_uvc || is_driver(offer, "v4l2 loopback"))
+	if (!(queue->methods & METHOD_MMAP) || has_cached_buffers(offer))
 		return CACHING_ALWAYS;
-	if (queue->takes_non_coherent)
+	/* Rockchip's vendor HDMI input grants the flag, and then fails with a kernel warning. */
+	if (queue->takes_non_coherent && !is_driver(offer, "rk_hdmirx"))
 		return CACHING_ON_REQUEST;
 	/* Trying a memory type takes a stream's worth of calls, which only a plain camera bears. */
 	return queue->unconfirmed || offer->queue[OUTPUT].type ? CACHING_NEVER

@@ -33,6 +33,7 @@ static struct bypass *reuse(const struct device *device)
 
 		if (!atomic_compare_exchange_strong(&bypass->owner, &nobody, device))
 			continue;
+		atomic_store(&bypass->device_id, (uint32_t)device->id);
 		for (size_t i = 0; i < COUNT_OF(bypass->labels); i++)
 			atomic_store(&bypass->labels[i].state, LABEL_NONE);
 		return bypass;
@@ -47,6 +48,7 @@ struct bypass *bypass_claim(const struct device *device)
 	if (bypass || !(bypass = heap_alloc(sizeof(*bypass))))
 		return bypass;
 	atomic_store(&bypass->owner, device);
+	atomic_store(&bypass->device_id, (uint32_t)device->id);
 	bypass->next = atomic_load(&bypasses);
 	while (!atomic_compare_exchange_weak(&bypasses, &bypass->next, bypass))
 		;
@@ -64,7 +66,7 @@ void bypass_release(struct device *device)
 
 void bypass_open(struct device *device)
 {
-	struct bypass_terms terms = { .ways = BYPASS_WAITS | BYPASS_BUFFERS };
+	struct bypass_terms terms = { .ways = BYPASS_WAITS | BYPASS_EVENT_WAITS | BYPASS_BUFFERS };
 
 	if (!device->bypass)
 		return;
@@ -92,11 +94,19 @@ void bypass_never(struct layer *layer, struct bypass_terms *terms)
 	terms->ways = 0;
 }
 
+/* Even with no subscription, since another thread may make one during the wait. */
+void bypass_not_events(struct layer *layer, struct bypass_terms *terms)
+{
+	(void)layer;
+	terms->ways &= ~BYPASS_EVENT_WAITS;
+}
+
 void bypass_retype(struct bypass_terms *terms, uint32_t upper, uint32_t lower)
 {
 	if (!terms->program_type)
 		terms->program_type = (uint8_t)upper;
-	terms->driver_type = (uint8_t)lower;
+	if (!terms->driver_type || terms->driver_type == upper)
+		terms->driver_type = (uint8_t)lower;
 }
 
 static struct shared_label *label_at(struct bypass *bypass, uint32_t index)

@@ -11,8 +11,9 @@
 #include "stack/layer.h"
 
 enum bypass_way {
-	BYPASS_WAITS = 1 << 0,	 /* poll() and select() need no answer but the driver's */
-	BYPASS_BUFFERS = 1 << 1, /* QBUF and DQBUF need nothing, or what the other terms say */
+	BYPASS_WAITS = 1 << 0,	     /* poll() and select() need no answer but the driver's */
+	BYPASS_EVENT_WAITS = 1 << 1, /* nor do those for POLLPRI */
+	BYPASS_BUFFERS = 1 << 2,     /* QBUF and DQBUF need nothing, or what the other terms say */
 };
 
 /* With types, only DQBUF passes, for buffers of one plane, and is rewritten on the way. */
@@ -44,6 +45,7 @@ struct bypass {
 	const struct device *_Atomic owner;
 	struct bypass *next;
 	_Atomic struct bypass_terms terms;
+	atomic_uint device_id;
 	atomic_int fd;
 	atomic_bool dequeued;
 	struct shared_label labels[VIDEO_MAX_FRAME];
@@ -60,8 +62,9 @@ void bypass_close(struct device *device);
 /* Whether a buffer has been dequeued past the layers since this was last asked. */
 bool bypass_has_dequeued(struct device *device);
 
-/* For a layer's `bypass`: nothing may pass; or it shows the type `upper` for `lower`. */
+/* For a layer's `bypass`: nothing may pass; it has events; it shows `upper` for `lower`. */
 void bypass_never(struct layer *layer, struct bypass_terms *terms);
+void bypass_not_events(struct layer *layer, struct bypass_terms *terms);
 void bypass_retype(struct bypass_terms *terms, uint32_t upper, uint32_t lower);
 
 /* For a buffer that has just been queued. Removing says whether it has been dequeued past. */

@@ -44,9 +44,16 @@ enum gap {
 #define MULTI_PLANAR_CAPS                                                                          \
 	(V4L2_CAP_VIDEO_CAPTURE_MPLANE | V4L2_CAP_VIDEO_OUTPUT_MPLANE | V4L2_CAP_VIDEO_M2M_MPLANE)
 
+/* A PC's devices snoop the caches, so its kernel has no need to turn them off. */
+#if defined(__x86_64__) || defined(__i386__)
+#define DMA_IS_COHERENT true
+#else
+#define DMA_IS_COHERENT false
+#endif
+
 /* How the library gets captured frames into memory that the processor caches. */
 enum caching {
-	CACHING_ALWAYS,	       /* the driver's buffers are ordinary memory */
+	CACHING_ALWAYS,	       /* the driver's buffers, if it has any, are ordinary memory */
 	CACHING_ON_REQUEST,    /* with MEMORY_FLAG_NON_COHERENT */
 	CACHING_BY_OWN_MEMORY, /* by USERPTR or DMABUF, if the driver takes it */
 	CACHING_NEVER,

@@ -37,7 +37,7 @@ bool lists_device(const struct pollfd *fds, nfds_t count)
 	    !user_likely_readable(fds, count * sizeof(*fds)))
 		return false;
 	for (nfds_t i = 0; i < count; i++)
-		if (is_device(fds[i].fd) && waits_on_layers(fds[i].fd))
+		if (is_device(fds[i].fd) && waits_on_layers(fds[i].fd, fds[i].events))
 			return true;
 	return false;
 }

@@ -48,7 +48,8 @@ bool selects_device(const struct selection *selection)
 	if (selection->count <= 0 || critical_current())
 		return false;
 	FOR_EACH_TRACKED (fd, 0, last)
-		if (waits_on_layers(fd) && can_look_up(selection, fd) && events_of(selection, fd))
+		if (is_device(fd) && can_look_up(selection, fd) && events_of(selection, fd) &&
+		    waits_on_layers(fd, events_of(selection, fd)))
 			return true;
 	return false;
 }

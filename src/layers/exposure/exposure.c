@@ -233,13 +233,6 @@ static void exposure_poll(struct layer *layer, struct readiness *readiness)
 	layer_poll(layer->below, readiness);
 }
 
-/* Only converted frames are measured, and those pass every layer anyway. */
-static void exposure_bypass(struct layer *layer, struct bypass_terms *terms)
-{
-	if (self(layer)->switches.subscribed)
-		terms->ways &= ~BYPASS_WAITS;
-}
-
 static const struct layer_ops exposure_ops = {
 	.handlers =
 		(const struct ioctl_handler[]){
@@ -253,7 +246,7 @@ static const struct layer_ops exposure_ops = {
 		},
 	.other_ioctl = dequeue_event,
 	.poll = exposure_poll,
-	.bypass = exposure_bypass,
+	.bypass = bypass_not_events, /* only converted frames are measured, and they never pass */
 };
 
 static bool has_control(struct layer *layer, uint32_t id)

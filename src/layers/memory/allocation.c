@@ -139,12 +139,23 @@ static bool can_go_direct(struct layer *layer, const struct layouts *layouts, ui
 	       !(crosses_apis && type_is_video(layouts->real.type));
 }
 
-/* Only where the library could do otherwise if the driver refused the pointers. */
-static bool needs_trial(const struct route *route, const struct layouts *layouts, unsigned methods)
+/* Whether the driver is to get the library's memory, although its own would do. */
+static bool gives_memory_by_choice(struct layer *layer, const struct route *route, unsigned methods)
 {
+	return route->driver_memory != V4L2_MEMORY_MMAP && (methods & METHOD_MMAP) &&
+	       (route->program_memory == V4L2_MEMORY_MMAP || route->sharing == SHARE_NOTHING) &&
+	       !self(layer)->options.methods[OUTPUT];
+}
+
+/* Only where the library could do otherwise, and the very buffers will not be tried anyway. */
+static bool needs_trial(struct layer *layer, const struct route *route,
+			const struct layouts *layouts, const struct route_terms *terms)
+{
+	const unsigned methods = terms->driver_methods;
 	const bool same = layouts_relation(layouts) == RELATION_SAME;
 
-	if (route->driver_memory != V4L2_MEMORY_USERPTR)
+	if (route->driver_memory != V4L2_MEMORY_USERPTR ||
+	    (terms->whole_queue && gives_memory_by_choice(layer, route, methods)))
 		return false;
 	return methods != METHOD_USERPTR || (route->sharing == SHARE_POINTERS && !same);
 }
@@ -154,7 +165,7 @@ static int choose_route(struct layer *layer, const struct layouts *layouts,
 {
 	while (route_choose(route, layouts, &terms)) {
 		const int usable =
-			needs_trial(route, layouts, terms.driver_methods)
+			needs_trial(layer, route, layouts, &terms)
 				? driver_takes_pointers(layer->below, route, &layouts->real)
 				: 1;
 
@@ -251,14 +262,6 @@ static int check_direct(struct layer *layer, uint32_t type, unsigned methods, ui
 	return *direct ? 0 : result;
 }
 
-/* Whether the driver is to get the library's memory, although its own would do. */
-static bool gives_memory_by_choice(struct layer *layer, const struct route *route, unsigned methods)
-{
-	return route->driver_memory != V4L2_MEMORY_MMAP && (methods & METHOD_MMAP) &&
-	       (route->program_memory == V4L2_MEMORY_MMAP || route->sharing == SHARE_NOTHING) &&
-	       !self(layer)->options.methods[OUTPUT];
-}
-
 /* Goes down the routes until the driver takes the very buffers. Its own come last. */
 static int request_first_usable(struct layer *layer, const struct layouts *layouts,
 				unsigned methods, struct v4l2_requestbuffers *request)
@@ -268,16 +271,18 @@ static int request_first_usable(struct layer *layer, const struct layouts *layou
 	const struct route_terms terms = {
 		.program_memory = asked.memory,
 		.driver_methods = methods,
+		.whole_queue = true,
 		.prefers_own_memory = layer->device->caching == CACHING_BY_OWN_MEMORY,
 	};
 	int result = request_adapted(layer, layouts, terms, request);
 
-	if ((result && result != -ENOMEM) ||
-	    !gives_memory_by_choice(layer, &adapter->route, methods) ||
-	    (!result && driver_takes_buffers(adapter)))
-		return result;
-	methods &= adapter->route.driver_memory == V4L2_MEMORY_USERPTR ? ~(unsigned)METHOD_USERPTR
-								       : METHOD_MMAP;
+	if (!pool_gives_up_caching(&adapter->pool, result)) {
+		if ((result && result != -ENOMEM) ||
+		    !gives_memory_by_choice(layer, &adapter->route, methods) ||
+		    (!result && driver_takes_buffers(adapter)))
+			return result;
+		methods &= ~memory_method(adapter->route.driver_memory);
+	}
 	*request = asked;
 	result = release_all(layer, asked.type);
 	return result ? result : request_first_usable(layer, layouts, methods, request);
@@ -419,12 +424,13 @@ static int create_some(struct layer *layer, struct v4l2_create_buffers *create)
 {
 	const uint32_t type = create->format.type;
 	const unsigned methods = driver_methods(layer, type);
+	const struct v4l2_create_buffers asked = *create;
+	struct adapter *adapter = &queue_for(layer, type)->adapter;
 	bool direct = !adapter_for(self(layer), type);
 	int result = 0;
 
 	if (!has_buffers(layer, type)) {
-		/* Buffers that come one by one cannot be tried first, so the driver's are safest.
-		 */
+		/* Buffers that come singly cannot be tried first, so the driver's are safest. */
 		const struct route_terms terms = { .program_memory = create->memory,
 						   .driver_methods = methods };
 		struct layouts layouts;
@@ -435,7 +441,11 @@ static int create_some(struct layer *layer, struct v4l2_create_buffers *create)
 	}
 	if (!result)
 		result = direct ? forward(layer, VIDIOC_CREATE_BUFS, create)
-				: create_adapted(layer, &queue_for(layer, type)->adapter, create);
+				: create_adapted(layer, adapter, create);
+	if (!direct && !has_buffers(layer, type) && pool_gives_up_caching(&adapter->pool, result)) {
+		*create = asked;
+		return create_some(layer, create);
+	}
 	if (result >= 0)
 		set_has_buffers(layer->device, type_direction(type), true);
 	return result;

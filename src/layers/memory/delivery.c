@@ -43,7 +43,9 @@ void check_delivered(struct adapter *adapter, struct slot *slot, const struct bu
 	const struct frame_mark now = mark_of(real);
 
 	slot->delivered &= slot->in_driver;
-	if (slot->delivered && adapter->transfer.relation == RELATION_CONVERTED &&
+	/* A frame that has been moved within its buffer must not be moved again. */
+	if (slot->delivered &&
+	    (adapter->transfer.relation == RELATION_CONVERTED || !slot->frame.bytesused) &&
 	    memcmp(&now, &slot->frame, sizeof(now)) != 0) {
 		slot->delivered = false;
 		adapter->done_misleads = true;

@@ -194,7 +194,7 @@ static int copy_plane(struct adapter *adapter, const struct slot *slot, uint32_t
 		.protection = PROT_READ | (adapter_is_output(adapter) ? PROT_WRITE : 0),
 		.flags = MAP_SHARED,
 	};
-	int result = as_dmabuf ? store_in_new_dmabuf(store, length)
+	int result = as_dmabuf ? store_in_new_dmabuf(store, length, false)
 			       : store_in_arena(store, &adapter->pool.arena, length);
 
 	if (!result)

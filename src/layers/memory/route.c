@@ -98,10 +98,13 @@ static void plan_route(struct route *route, const struct layouts *layouts,
 
 static bool is_possible(const struct route *route, const struct route_terms *terms)
 {
-	return (terms->driver_methods & memory_method(route->driver_memory)) &&
-	       (route->driver_memory != V4L2_MEMORY_DMABUF || route->sharing == SHARE_DESCRIPTORS ||
-		((terms->prefers_own_memory || !(terms->driver_methods & METHOD_MMAP)) &&
-		 dmabuf_available()));
+	if (!(terms->driver_methods & memory_method(route->driver_memory)))
+		return false;
+	if (route->driver_memory != V4L2_MEMORY_DMABUF || route->sharing == SHARE_DESCRIPTORS)
+		return true;
+	return terms->driver_methods & METHOD_MMAP
+		       ? terms->prefers_own_memory && dmabuf_heap_available()
+		       : dmabuf_available();
 }
 
 /* Where nothing is copied nothing is read: the program's own method wins, and then the driver's. */

@@ -79,11 +79,14 @@ static int enqueue(struct adapter *adapter, const struct slot *slot)
 bool driver_takes_buffers(struct adapter *adapter)
 {
 	uint32_t type = adapter->pool.type;
+	struct buffer first;
 	int result = 0;
 
 	for (uint32_t index = 0; result >= 0 && adapter_slot(adapter, index); index++)
 		result = enqueue(adapter, adapter->slots[index]);
 	layer_ioctl(adapter->pool.driver, VIDIOC_STREAMOFF, &type);
 	adapter_cancelled(adapter);
-	return result >= 0;
+	/* omap3isp and sunxi-vin keep the buffers of a queue that has not been streaming. */
+	return result >= 0 && !pool_ask(&adapter->pool, VIDIOC_QUERYBUF, 0, &first) &&
+	       !(first.head.flags & BUFFER_STATE_FLAGS);
 }

@@ -96,12 +96,6 @@ static ssize_t pipeline_read(struct layer *layer, void *data, size_t size)
 	return layer_read(layer->below, data, size);
 }
 
-static void pipeline_bypass(struct layer *layer, struct bypass_terms *terms)
-{
-	if (self(layer)->event_source)
-		terms->ways &= ~BYPASS_WAITS;
-}
-
 static void pipeline_renewed(struct layer *layer)
 {
 	self(layer)->has_buffers = self(layer)->started = false;
@@ -136,7 +130,7 @@ static const struct layer_ops pipeline_ops = {
 	.other_ioctl = pipeline_other_ioctl,
 	.read = pipeline_read,
 	.poll = pipeline_poll,
-	.bypass = pipeline_bypass,
+	.bypass = bypass_not_events,
 	.renewed = pipeline_renewed,
 	.destroy = pipeline_destroy,
 };

@@ -32,22 +32,32 @@ static bool driver_has_buffers(struct layer *below, uint32_t type)
 	return buffer_ioctl(below, VIDIOC_QUERYBUF, &first) >= 0;
 }
 
+static int start_with(struct readwrite_layer *readwrite, uint32_t memory,
+		      const struct layouts *layouts)
+{
+	struct fileio *fileio = &readwrite->fileio;
+	const int result = fileio_start(fileio, readwrite->layer.below, memory, layouts);
+
+	return pool_gives_up_caching(&fileio->pool, result)
+		       ? fileio_start(fileio, readwrite->layer.below, memory, layouts)
+		       : result;
+}
+
 /* The driver may never have said which methods it has, and may refuse the library's memory. */
 static int start_fileio(struct readwrite_layer *readwrite, unsigned methods,
 			const struct layouts *layouts)
 {
-	const bool own_first = readwrite->layer.device->caching == CACHING_BY_OWN_MEMORY &&
-			       !V4L2_TYPE_IS_OUTPUT(layouts->real.type);
+	const bool own_first = readwrite->layer.device->caching == CACHING_BY_OWN_MEMORY;
 	int result = -EINVAL;
 	uint32_t memory;
 
-	if (own_first && (methods & METHOD_MMAP) && !dmabuf_available())
+	if (own_first && !dmabuf_heap_available())
 		methods &= ~(unsigned)METHOD_DMABUF;
 	for (size_t i = 0; (memory = pool_memory_choice(own_first, i)); i++) {
 		if (!(methods & memory_method(memory)))
 			continue;
-		result = fileio_start(&readwrite->fileio, readwrite->layer.below, memory, layouts);
-		if (result != -EINVAL && result != -EFAULT && result != -ENOMEM)
+		result = start_with(readwrite, memory, layouts);
+		if (!result || (result != -EINVAL && !own_first))
 			break;
 	}
 	return result;

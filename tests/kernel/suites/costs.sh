@@ -65,17 +65,16 @@ END
 steady mmap hints userptr refusing dmabuf contig only-user mplane
 shimmed grab "$(node mmap)" $picture >/tmp/expected 2>/dev/null
 
-# The client's options for USERPTR and for read(); it sets MMAP buffers up by default.
-for method in "" -u -r; do
-	by=${method:-MMAP}
-	check "$by: a driver that needs contiguous memory gets some" converts contig $method
+for way in MMAP: USERPTR:-u 'read():-r'; do
+	by=${way%:*} method=${way#*:}
+	check "$by: a driver that needs contiguous memory gets some" converts contig ${method:+"$method"}
 	if [[ -e /dev/udmabuf ]]; then
-		check "$by: a dma-buf is synced for each frame" syncs_each_frame $method
+		check "$by: a dma-buf is synced for each frame" syncs_each_frame ${method:+"$method"}
 		continue
 	fi
-	check "$by: with cache hints, the frames are non-coherent" leaves_syncs_to_kernel $method
-	check "$by: without, they go to the library's pages" asks_for 'memory=USERPTR)' userptr $method
-	check "$by: or to the driver's, if it refuses those" asks_for 'memory=MMAP)' refusing $method
+	check "$by: with cache hints, the frames are non-coherent" leaves_syncs_to_kernel ${method:+"$method"}
+	check "$by: without, they go to the library's pages" asks_for 'memory=USERPTR)' userptr ${method:+"$method"}
+	check "$by: or to the driver's, if it refuses those" asks_for 'memory=MMAP)' refusing ${method:+"$method"}
 done
 [[ ! -e /dev/udmabuf ]] || finish
 

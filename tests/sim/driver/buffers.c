@@ -75,6 +75,9 @@ static int request_buffers(struct handle *handle, void *arg)
 		return -EBUSY;
 	handle->requested_buffers = true;
 	queue_free(camera);
+	if (request->count && has_quirk(camera, QUIRK_COHERENT_ONLY) &&
+	    wants_non_coherent(camera, request->memory, memory_flags(&request->capabilities)))
+		return -ENOMEM;
 	result = request->count ? queue_allocate(camera, request->memory, request->count) : 0;
 	if (result < 0)
 		return result;
@@ -134,6 +137,8 @@ static int create_buffers(struct handle *handle, void *arg)
 	     (queue->memory != create->memory || queue->non_coherent != non_coherent)) ||
 	    wanted_sizes(camera, &create->format, sizes))
 		return -EINVAL;
+	if (non_coherent && has_quirk(camera, QUIRK_COHERENT_ONLY))
+		return -ENOMEM;
 	queue->memory = create->memory;
 	queue->non_coherent = non_coherent;
 	result = queue_grow(camera, create->count, camera->layout.memory_planes, sizes);
@@ -389,7 +394,8 @@ static int stream_off(struct handle *handle, void *arg)
 {
 	const int result = check_owner(handle, *(uint32_t *)arg);
 
-	if (result == 0)
+	if (result == 0 &&
+	    (handle->camera->queue.streaming || !has_quirk(handle->camera, QUIRK_IDLE_STREAMOFF)))
 		queue_stop(handle->camera);
 	return result;
 }

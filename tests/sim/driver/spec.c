@@ -83,12 +83,20 @@ static const struct flag traits[] = {
 };
 
 static const struct flag quirks[] = {
-	{ "picky", QUIRK_PICKY },	    { "wide-stride", QUIRK_WIDE_STRIDE },
-	{ "terse", QUIRK_TERSE },	    { "rounded", QUIRK_ROUNDED },
-	{ "rate-range", QUIRK_RATE_RANGE }, { "try-sets", QUIRK_TRY_SETS },
-	{ "map-first", QUIRK_MAP_FIRST },   { "ring", QUIRK_RING },
-	{ "claims", QUIRK_CLAIMS },	    { "one-method", QUIRK_ONE_METHOD },
-	{ "unselected", QUIRK_UNSELECTED }, { NULL, 0 },
+	{ "picky", QUIRK_PICKY },
+	{ "wide-stride", QUIRK_WIDE_STRIDE },
+	{ "terse", QUIRK_TERSE },
+	{ "rounded", QUIRK_ROUNDED },
+	{ "rate-range", QUIRK_RATE_RANGE },
+	{ "try-sets", QUIRK_TRY_SETS },
+	{ "map-first", QUIRK_MAP_FIRST },
+	{ "ring", QUIRK_RING },
+	{ "claims", QUIRK_CLAIMS },
+	{ "one-method", QUIRK_ONE_METHOD },
+	{ "unselected", QUIRK_UNSELECTED },
+	{ "coherent-only", QUIRK_COHERENT_ONLY },
+	{ "idle-streamoff", QUIRK_IDLE_STREAMOFF },
+	{ NULL, 0 },
 };
 
 static const struct flag lies[] = {

@@ -56,6 +56,8 @@ enum quirk {
 	QUIRK_CLAIMS = 1 << 8,
 	QUIRK_ONE_METHOD = 1 << 9,
 	QUIRK_UNSELECTED = 1 << 10,
+	QUIRK_COHERENT_ONLY = 1 << 11,
+	QUIRK_IDLE_STREAMOFF = 1 << 12,
 };
 
 enum lie {

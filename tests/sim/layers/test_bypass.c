@@ -155,3 +155,35 @@ Test(bypass, nothing_passes_once_the_stream_is_another)
 	video_close(video);
 	free(expected);
 }
+
+static struct video *replaced, *replacement;
+
+static void replace_the_camera(int fd, uint32_t request, void *arg, int result)
+{
+	(void)fd, (void)arg, (void)result;
+	if (request != VIDIOC_DQBUF)
+		return;
+	spy.after_ioctl = NULL;
+	cr_assert_eq(close(replaced->fd), 0);
+	replacement = video_open_node(1, NULL);
+	video_start(replacement, V4L2_MEMORY_MMAP);
+}
+
+/* As another thread might, between the driver's answer and what the library makes of it. */
+Test(bypass, an_answer_is_not_taken_for_that_of_the_next_file_with_the_number)
+{
+	simulate("userptr:fps=0,userptr:fps=0");
+	replaced = video_open_node(0, NULL);
+	video_start(replaced, V4L2_MEMORY_MMAP);
+	pass_frame(replaced);
+
+	struct frame frame = frame_named(replaced, 0);
+
+	spy.after_ioctl = replace_the_camera;
+	cr_assert_eq(video_buffer(replaced, VIDIOC_DQBUF, &frame), -EBADF);
+	cr_assert_eq(replacement->fd, replaced->fd);
+	for (uint32_t i = 0; i < VIDEO_BUFFERS; i++)
+		cr_assert_eq(video_dequeue(replacement).head.index, i);
+	video_close(replacement);
+	free(replaced);
+}

@@ -34,6 +34,7 @@ Test(caching, frames_that_are_read_go_to_cached_memory_where_there_is_any)
 		{ YUYV_CAMERA "mmap:userptr:dmabuf:heap", V4L2_MEMORY_USERPTR, false },
 		{ YUYV_CAMERA "mmap:dmabuf:heap", V4L2_MEMORY_DMABUF, false },
 		{ YUYV_CAMERA "mmap:userptr:dmabuf:heap:pins=1", V4L2_MEMORY_MMAP, false },
+		{ YUYV_CAMERA "mmap:hints:coherent-only", V4L2_MEMORY_MMAP, false },
 		{ YUYV_CAMERA "mmap", V4L2_MEMORY_MMAP, false },
 		{ YUYV_CAMERA "mmap:userptr:driver=uvcvideo", V4L2_MEMORY_MMAP, false },
 		{ YUYV_CAMERA "mmap:userptr:old", V4L2_MEMORY_MMAP, false },
@@ -53,6 +54,34 @@ Test(caching, frames_that_are_read_go_to_cached_memory_where_there_is_any)
 		video_close(video);
 	}
 	free(expected);
+}
+
+Test(caching, a_driver_that_keeps_the_buffers_of_the_trial_gets_its_own)
+{
+	struct picture *expected = picture_from(V4L2_PIX_FMT_YUYV, V4L2_PIX_FMT_BGR24, 640, 360);
+	struct video *video = video_open(YUYV_CAMERA "mmap:userptr:idle-streamoff", NULL);
+
+	assert_captures(video, V4L2_MEMORY_MMAP, expected);
+	video_close(video);
+	free(expected);
+}
+
+Test(caching, buffers_that_are_created_do_without_the_flag_if_they_must)
+{
+	struct video *video = video_open(YUYV_CAMERA "mmap:hints:coherent-only", NULL);
+	struct v4l2_create_buffers create = { .count = 1,
+					      .memory = V4L2_MEMORY_MMAP,
+					      .format.type = video->type };
+
+	video_set(video, V4L2_PIX_FMT_BGR24, 640, 360);
+	cr_assert_eq(video_ioctl(video, VIDIOC_G_FMT, &create.format), 0);
+	cr_assert_eq(video_ioctl(video, VIDIOC_CREATE_BUFS, &create), 0);
+
+	const uint32_t first_count = create.count;
+
+	cr_assert_eq(video_ioctl(video, VIDIOC_CREATE_BUFS, &create), 0);
+	cr_assert_eq(create.index, first_count);
+	video_close(video);
 }
 
 Test(caching, frames_that_are_not_read_stay_in_the_drivers_memory)

@@ -1,9 +1,11 @@
 /*
  * Streams `frames=` frames from each of `devices=` devices by `method=`, as `format=`, and does
- * `work=` on each, after a poll() if `poll=1`. Reports what a frame costs, how late it comes and
- * what memory is held.
+ * `work=` on each, after a poll() if `poll=1`. With `tie=1` each thread has a core of its own.
+ * Reports what a frame costs, how late it comes and what memory is held.
  */
+#include <glob.h>
 #include <poll.h>
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -70,6 +72,27 @@ static double pass_frame(struct stream *stream, work_function *work)
 	return delay;
 }
 
+static void tie_threads_to_cores(void)
+{
+	cpu_set_t allowed;
+	glob_t threads;
+	int core = 0;
+
+	REQUIRE(sched_getaffinity(0, sizeof(allowed), &allowed) == 0);
+	REQUIRE(glob("/proc/self/task/*", 0, NULL, &threads) == 0);
+	for (size_t i = 0; i < threads.gl_pathc; i++, core++) {
+		const long thread = strtol(strrchr(threads.gl_pathv[i], '/') + 1, NULL, 10);
+		cpu_set_t one;
+
+		while (!CPU_ISSET(core, &allowed))
+			REQUIRE(++core < CPU_SETSIZE);
+		CPU_ZERO(&one);
+		CPU_SET(core, &one);
+		REQUIRE(sched_setaffinity((pid_t)thread, sizeof(one), &one) == 0);
+	}
+	globfree(&threads);
+}
+
 /* Proportional sizes count a page once, however often it is mapped. Code is left out. */
 static double bytes_held(void)
 {
@@ -97,6 +120,8 @@ void measure_frames(void)
 		start(&streams[d], d);
 	for (unsigned i = 0; i < WARM_UP * devices; i++)
 		pass_frame(&streams[i % devices], work);
+	if (number_option("tie", 0))
+		tie_threads_to_cores();
 	REQUIRE(count_calls_from(text_option("library", "libv4l2-shim")));
 	const double began = nanoseconds(CLOCK_MONOTONIC);
 	const double before = nanoseconds(CLOCK_PROCESS_CPUTIME_ID);

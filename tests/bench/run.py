@@ -18,6 +18,7 @@ from pathlib import Path
 
 Figures = dict[str, float]
 Samples = dict[str, list[Figures]]
+Conversion = tuple[str, str, str, str]  # the work, the device, the worker's and the shim's options
 
 SHIM = "./libv4l2-shim.so"
 SIM = "./libv4l2-sim.so"
@@ -63,12 +64,15 @@ class Run:
         return done
 
     def system_calls(self) -> float:
-        """For each frame, with v4l2-ctl in the worker's place. The simulator's are included."""
+        """For each frame, with v4l2-ctl in the worker's place. The simulator's are included.
+
+        futex is not: the simulator checks pointers with it, once for each page that they span.
+        """
 
         def count(frames: int) -> int:
             with tempfile.NamedTemporaryFile() as log:
                 capture = ["v4l2-ctl", "--silent", "--stream-poll", f"--stream-count={frames}"]
-                self.start(["strace", "-fo", log.name, *capture, self.arguments], {})
+                self.start(["strace", "-e!futex", "-fo", log.name, *capture, self.arguments], {})
                 return len(log.readlines())
 
         return (count(1100) - count(100)) / 1000
@@ -392,52 +396,59 @@ def latency(bench: Bench) -> None:
         row(device, show(got["none"]), show(got["shim"]), if_it_works(got["libv4l"], show))
 
 
-# The work, the device, and the worker's and the shim's options.
 SLOW_CONVERSIONS = [
-    ("4K YUYV to BGR3", f"fmt=YUYV:size={UHD}", "format=BGR3", ""),
-    ("4K NV12 to BGR3", f"fmt=NV12:size={UHD}", "format=BGR3", ""),
-    ("4K 10-bit Bayer to BGR3", f"fmt=BG10:size={UHD}", "format=BGR3", ""),
-    ("4K YUYV to 1440p YU12", f"mode=YUYV/{UHD}/50", "format=YU12", "SIZE=2560x1440"),
+    ("4K YUYV to BGR3", f"mode=YUYV/{UHD}/RATE", "format=BGR3", ""),
+    ("4K NV12 to BGR3", f"mode=NV12/{UHD}/RATE", "format=BGR3", ""),
+    ("4K 10-bit Bayer to BGR3", f"mode=BG10/{UHD}/RATE", "format=BGR3", ""),
+    ("4K YUYV to 1440p YU12", f"mode=YUYV/{UHD}/RATE", "format=YU12", "SIZE=2560x1440"),
 ]
-DECODING = ("4K MJPEG to YU12", f"fmt=MJPG:size={UHD}", "format=YU12", "")
+DECODING = ("4K MJPEG to YU12", f"mode=MJPG/{UHD}/RATE", "format=YU12", "")
 
 
-def alone_and_helped(bench: Bench, run: Run) -> Samples:
-    run = replace(run, cores=2)
-    return bench.alternate(alone=replace(run, settings=f"{run.settings} THREADS=1"), helped=run)
+def converting(slow: Conversion, rate: int, arguments: str) -> Run:
+    _, device, shown, settings = slow
+    devices = f"mmap:{device}:dma".replace("RATE", str(rate))
+    return Run(f"frames {arguments} {shown}", devices, SHIM, settings, cores=2)
+
+
+def one_thread(run: Run) -> Run:
+    return replace(run, settings=f"{run.settings} THREADS=1")
 
 
 def bands(bench: Bench) -> None:
+    """A scheduler may keep a light load on one core, so the threads are also tied to two."""
     table(
-        "From arrival to DQBUF on two cores",
-        *("Work", "--threads=1", "Default", "At most 0.6x", "Processor time, at most 1.15x"),
+        "From arrival to DQBUF on two cores, at 30 frames a second",
+        *("Work", "--threads=1", "Default, at most 0.6x", "Processor time, at most 1.15x"),
+        *("Tied to cores, at most 0.6x", "Processor time, at most 1.15x"),
     )
-    for name, device, shown, settings in SLOW_CONVERSIONS if len(CORES) > 1 else []:
-        run = Run(f"frames frames=25 {shown}", f"mmap:{device}:dma:fps=50", SHIM, settings)
-        got = alone_and_helped(bench, run)
-        row(
-            *(name, micros(got["alone"], "median"), micros(got["helped"], "median")),
-            bench.at_most(paired(got["helped"], got["alone"], "median"), 0.6),
-            bench.at_most(paired(got["helped"], got["alone"]), 1.15),
+    for slow in SLOW_CONVERSIONS if len(CORES) > 1 else []:
+        run = converting(slow, 30, "frames=15")
+        tied = converting(slow, 30, "frames=15 tie=1")
+        got = bench.alternate(alone=one_thread(run), free=run, tied=tied)
+        cells = (
+            bench.at_most(paired(got[side], got["alone"], key), most)
+            for side in ("free", "tied")
+            for key, most in (("median", 0.6), ("cpu", 1.15))
         )
+        row(slow[0], micros(got["alone"], "median"), *cells)
 
 
 def ahead(bench: Bench) -> None:
     table(
         "A program that works as long as the conversion takes, on two cores",
-        *("Work", "Frames a second, --threads=1", "Default", "At least 1.7x"),
+        *("Work", "Frames a second, --threads=1", "Default, at least 1.7x"),
+        *("Cores at work", "Processor time"),
     )
-    for name, device, shown, settings in [*SLOW_CONVERSIONS, DECODING] if len(CORES) > 1 else []:
-        device = re.sub(r"/50$", "/1000", device)
-        run = Run(f"frames frames=40 {shown}", f"mmap:{device}:dma:fps=0", SHIM, settings)
-        busy = statistics.median(run.measure()["cpu"] for _ in range(3)) / 1000
-        got = alone_and_helped(
-            bench, replace(run, arguments=f"{run.arguments} work=compute busy={busy:.0f}")
-        )
+    for slow in [*SLOW_CONVERSIONS, DECODING] if len(CORES) > 1 else []:
+        run = converting(slow, 1000, "frames=40 work=match")
+        got = bench.alternate(alone=one_thread(run), helped=run)
         speed = paired(got["alone"], got["helped"], "wall")
         row(
-            *(name, *(f"{1e9 / median(got[side], 'wall'):.1f}" for side in ("alone", "helped"))),
+            *(slow[0], f"{1e9 / median(got['alone'], 'wall'):.1f}"),
             bench.judge(f"{speed:.2f}x", speed >= 1.7),
+            f"{statistics.median(turn['cpu'] / turn['wall'] for turn in got['helped']):.2f}",
+            f"{paired(got['helped'], got['alone']):.2f}x",
         )
 
 

@@ -5,6 +5,7 @@
 #include "worker.h"
 
 #define CACHE_LINE 64
+#define SMOOTHING 6 /* frames, since other threads' time is brought up to date only at ticks */
 
 typedef int packed_to_planar(const uint8_t *, int, uint8_t *, int, uint8_t *, int, uint8_t *, int,
 			     int, int);
@@ -37,14 +38,21 @@ static void copy(const struct work *work)
 }
 
 /* Takes `busy=` microseconds of the processor, however often it is preempted. */
-static void compute(const struct work *work)
+/* As long as the process has lately spent on a frame apart from this. Cores change their speed. */
+static void match(const struct work *work)
 {
-	const double end = nanoseconds(CLOCK_THREAD_CPUTIME_ID) + 1e3 * number_option("busy", 0);
+	static double usual, others_before, worked;
+	const double others = nanoseconds(CLOCK_PROCESS_CPUTIME_ID) - worked;
+	const double start = nanoseconds(CLOCK_THREAD_CPUTIME_ID);
 
 	(void)work;
-	while (nanoseconds(CLOCK_THREAD_CPUTIME_ID) < end)
+	if (others_before)
+		usual += (others - others_before - usual) / SMOOTHING;
+	others_before = others;
+	while (nanoseconds(CLOCK_THREAD_CPUTIME_ID) < start + usual)
 		for (volatile int i = 0; i < 1000; i++)
 			;
+	worked += nanoseconds(CLOCK_THREAD_CPUTIME_ID) - start;
 }
 
 static void from_packed(const struct work *work)
@@ -88,7 +96,7 @@ work_function *work_named(const char *name)
 		{ "ignore", ignore, false },
 		{ "look", look, false },
 		{ "copy", copy, false },
-		{ "compute", compute, false },
+		{ "match", match, false },
 		{ "YUY2ToI420", from_packed, true },
 		{ "RGB24ToI420", from_packed, true },
 		{ "NV12ToI420", from_nv12, true },

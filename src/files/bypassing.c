@@ -23,13 +23,14 @@ bool waits_on_layers(int fd, short events)
 	return bypass ? !allows(bypass, ways) : is_device(fd);
 }
 
-/* False if a layer has stopped the stream meanwhile, and may have a better reason than EINVAL. */
-static bool ask_driver(struct bypass *bypass, uint32_t request, void *arg, long *result)
+static long ask_driver(struct bypass *bypass, uint32_t request, void *arg)
 {
-	*result = or_errno(next_ioctl(atomic_load(&bypass->fd), request, arg));
-	if (*result >= 0 && _IOC_NR(request) == _IOC_NR(VIDIOC_DQBUF))
+	const long result = or_errno(next_ioctl(atomic_load(&bypass->fd), request, arg));
+	const int failure = result == -EINVAL ? atomic_load(&bypass->failure) : 0;
+
+	if (result >= 0 && _IOC_NR(request) == _IOC_NR(VIDIOC_DQBUF))
 		atomic_store_explicit(&bypass->dequeued, true, memory_order_relaxed);
-	return *result != -EINVAL || allows(bypass, BYPASS_BUFFERS);
+	return failure ? failure : result;
 }
 
 static bool relabel(struct bypass *bypass, struct buffer *buffer)
@@ -73,8 +74,7 @@ static bool dequeue_rewritten(struct bypass *bypass, struct bypass_terms terms,
 	};
 
 	give_one_plane(&real, terms.driver_type, &plane);
-	if (!ask_driver(bypass, VIDIOC_DQBUF, &real, result))
-		return false;
+	*result = ask_driver(bypass, VIDIOC_DQBUF, &real);
 	if (*result < 0)
 		return true;
 	give_one_plane(&real, terms.driver_type, &plane); /* whatever the driver claims */
@@ -101,7 +101,8 @@ bool call_bypassing(const struct program_ioctl *call, long *result)
 
 	if (!(terms.ways & BYPASS_BUFFERS))
 		return false;
-	if (!terms.program_type)
-		return ask_driver(bypass, call->request, call->arg, result);
-	return request == VIDIOC_DQBUF && dequeue_rewritten(bypass, terms, call, result);
+	if (terms.program_type)
+		return request == VIDIOC_DQBUF && dequeue_rewritten(bypass, terms, call, result);
+	*result = ask_driver(bypass, call->request, call->arg);
+	return true;
 }

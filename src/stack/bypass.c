@@ -34,6 +34,7 @@ static struct bypass *reuse(const struct device *device)
 		if (!atomic_compare_exchange_strong(&bypass->owner, &nobody, device))
 			continue;
 		atomic_store(&bypass->device_id, (uint32_t)device->id);
+		atomic_store(&bypass->failure, 0);
 		for (size_t i = 0; i < COUNT_OF(bypass->labels); i++)
 			atomic_store(&bypass->labels[i].state, LABEL_NONE);
 		return bypass;
@@ -81,6 +82,12 @@ void bypass_close(struct device *device)
 {
 	if (device->bypass)
 		atomic_store(&device->bypass->terms, (struct bypass_terms){ .ways = 0 });
+}
+
+void bypass_fail_with(struct device *device, int failure)
+{
+	if (device->bypass)
+		atomic_store(&device->bypass->failure, failure);
 }
 
 bool bypass_has_dequeued(struct device *device)

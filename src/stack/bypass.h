@@ -47,6 +47,7 @@ struct bypass {
 	_Atomic struct bypass_terms terms;
 	atomic_uint device_id;
 	atomic_int fd;
+	atomic_int failure;
 	atomic_bool dequeued;
 	struct shared_label labels[VIDEO_MAX_FRAME];
 };
@@ -58,6 +59,9 @@ void bypass_release(struct device *device);
 /* These need the device locked, and its queue. Opening asks the layers for their terms. */
 void bypass_open(struct device *device);
 void bypass_close(struct device *device);
+
+/* For a layer that stops the stream: what a call that has passed gives for EINVAL, or 0. */
+void bypass_fail_with(struct device *device, int failure);
 
 /* Whether a buffer has been dequeued past the layers since this was last asked. */
 bool bypass_has_dequeued(struct device *device);

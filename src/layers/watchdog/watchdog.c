@@ -50,8 +50,11 @@ static void stop_for(struct watchdog_layer *watchdog, const char *fault)
 	struct device *device = watchdog->layer.device;
 
 	bypass_close(device);
-	if (forward(&watchdog->layer, VIDIOC_STREAMOFF, &(uint32_t){ watchdog->type }) < 0)
+	bypass_fail_with(device, -ENOLINK);
+	if (forward(&watchdog->layer, VIDIOC_STREAMOFF, &(uint32_t){ watchdog->type }) < 0) {
+		bypass_fail_with(device, 0);
 		return;
+	}
 	watchdog->fault = fault;
 	trace_setup(device, "stopped the stream: %s", fault);
 	device_changed(device);
@@ -97,6 +100,7 @@ static int stop(struct layer *layer, uint32_t request, void *arg)
 	if (result >= 0) {
 		worker_stop(&self(layer)->worker);
 		self(layer)->fault = NULL;
+		bypass_fail_with(layer->device, 0);
 	}
 	return result;
 }

@@ -5,6 +5,7 @@
 #include <sys/select.h>
 #include <unistd.h>
 
+#include "os/next.h"
 #include "picture.h"
 #include "spy.h"
 
@@ -184,6 +185,24 @@ Test(bypass, an_answer_is_not_taken_for_that_of_the_next_file_with_the_number)
 	cr_assert_eq(replacement->fd, replaced->fd);
 	for (uint32_t i = 0; i < VIDEO_BUFFERS; i++)
 		cr_assert_eq(video_dequeue(replacement).head.index, i);
+	video_close(replacement);
+	free(replaced);
+}
+
+/* The stream stops beneath the layers, as it does for a DQBUF that is asleep at STREAMOFF. */
+Test(bypass, a_refused_call_is_not_repeated_on_the_next_file_with_the_number)
+{
+	simulate("mmap:fps=0,mmap:fps=0");
+	replaced = video_open_node(0, NULL);
+	video_start(replaced, V4L2_MEMORY_MMAP);
+	pass_frame(replaced);
+
+	struct frame frame = frame_named(replaced, 0);
+
+	cr_assert_eq(next_ioctl(replaced->fd, VIDIOC_STREAMOFF, &frame.head.type), 0);
+	spy.after_ioctl = replace_the_camera;
+	cr_assert_eq(video_buffer(replaced, VIDIOC_DQBUF, &frame), -EINVAL);
+	cr_assert_eq(replacement->fd, replaced->fd);
 	video_close(replacement);
 	free(replaced);
 }

@@ -236,12 +236,13 @@ enum lock_scope device_scope_of(const struct device *device, uint32_t request)
 	}
 }
 
+/* A worker keeps the lock: a child forked meanwhile would have nobody to finish its call. */
 struct sleep device_begin_work(struct device *device)
 {
 	const struct sleep sleep = { critical_current(), { .scope = device->lock.scope } };
 
 	if (!sleep.section || sleep.section->fd < 0)
-		return (struct sleep){ NULL, lock_pause(&device->lock, true) };
+		return (struct sleep){ .section = NULL };
 	lock_release(&device->lock);
 	return sleep;
 }
@@ -250,16 +251,16 @@ void device_end_work(struct device *device, struct sleep sleep)
 {
 	if (sleep.section)
 		lock_take_for(&device->lock, sleep.lock.scope);
-	else
-		lock_resume(&device->lock, sleep.lock);
 }
 
 struct sleep device_begin_sleep(struct device *device)
 {
-	const struct sleep sleep = device_begin_work(device);
+	struct sleep sleep = device_begin_work(device);
 
 	if (sleep.section)
 		critical_suspend(sleep.section);
+	else
+		sleep.lock = lock_pause(&device->lock, true);
 	return sleep;
 }
 
@@ -267,6 +268,8 @@ void device_end_sleep(struct device *device, struct sleep sleep)
 {
 	if (sleep.section)
 		critical_resume(sleep.section);
+	else
+		lock_resume(&device->lock, sleep.lock);
 	device_end_work(device, sleep);
 }
 

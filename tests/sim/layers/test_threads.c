@@ -256,6 +256,32 @@ Test(threads, nor_does_one_for_read)
 	video_close(video);
 }
 
+static void linger(void)
+{
+	sem_post(&stalled);
+	usleep(100 * 1000);
+}
+
+Test(threads, a_child_gets_the_frame_that_was_being_converted_for_a_fence)
+{
+	static const struct program fenced = { .threads = "1", .fences = true };
+	int status;
+
+	spy.before_finish = linger;
+
+	struct video *video = converting(CAMERA, &fenced, V4L2_MEMORY_MMAP);
+	struct frame frame = frame_named(video, 0);
+
+	sem_wait(&stalled);
+
+	const pid_t child = fork();
+
+	if (child == 0)
+		_exit(video_buffer(video, VIDIOC_DQBUF, &frame) || frame.head.index != 0);
+	cr_assert(waitpid(child, &status, 0) == child && status == 0);
+	video_close(video);
+}
+
 static void release_at_streamoff(int fd, uint32_t request, void *arg, int result)
 {
 	(void)fd, (void)arg, (void)result;

@@ -27,7 +27,7 @@ adds() {
 # converts NODE [OPTION...]: as the node with nothing but MMAP does, and keeps the system calls.
 converts() {
 	prints /tmp/expected strace -o /tmp/calls -e trace=ioctl -E "$preload" \
-		-E V4L2_SHIM_TRACE=/tmp/trace "$BUILD/tests/kernel/client" "${@:2}" grab "$(node "$1")" $picture
+		-E V4L2_SHIM_TRACE=/tmp/trace "$BUILD/tests/kernel/client" "${@:2}" grab "$(node "$1")" "$picture"
 }
 
 # asks_for PATTERN NODE [OPTION...]: in the last REQBUFS for any buffers that the driver sees.

@@ -160,7 +160,8 @@ Test(caching, a_dmabuf_is_read_only_between_its_two_syncs)
 	for (size_t i = 0; i < COUNT_OF(programs) * COUNT_OF(methods); i++) {
 		struct video *video = video_open(YUYV_CAMERA "mmap:dmabuf:heap", &programs[i % 2]);
 
-		syncs = spy.conversions = 0;
+		syncs = 0;
+		spy.conversions = 0;
 		assert_captures(video, methods[i / 2], expected);
 		video_close(video);
 		cr_assert_geq(spy.conversions, CAPTURED_FRAMES);

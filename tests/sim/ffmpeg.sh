@@ -35,6 +35,10 @@ check 'an HDMI input gives what its source sends' same_as mmap:fmt=NV12 hdmirx:c
 check 'a rounded bytesused loses no frame' same_as mmap:fmt=YUYV mmap:fmt=YUYV:rounded
 check 'a driver with no input selected gives frames' same_as mmap:fmt=NV12 sunxi-vfe:fmt=NV12
 check 'a format that ffmpeg lacks is converted' has_size 345600 mmap:fmt=NV61
+for format in RGBP 422P; do
+	V4L2_SHIM_FLIP=h check "$format, which cannot be flipped, gives way to YU12 that can" \
+		has_size 345600 mmap:fmt=$format
+done
 for device in webcam mjpeg rkisp:fmt=NV12; do
 	check "-input_format yuv420p is converted to on $device" \
 		has_size 345600 $device -input_format yuv420p

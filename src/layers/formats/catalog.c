@@ -218,9 +218,9 @@ static bool looks_wrong(const struct formats_layer *formats, uint32_t fourcc)
 
 	for (size_t i = 0; i < COUNT_OF(quirks->misread); i++)
 		if (quirks->misread[i] == fourcc)
-			return (formats->options.transformed && pixels_cost(fourcc, fourcc) < 0) ||
-			       true;
-	return formats->options.linear_bayer && format_is_bayer(fourcc);
+			return true;
+	return (formats->options.transformed && pixels_cost(fourcc, fourcc) < 0) ||
+	       (formats->options.linear_bayer && format_is_bayer(fourcc));
 }
 
 uint32_t catalog_first_native(struct formats_layer *formats, uint32_t type, uint32_t position)

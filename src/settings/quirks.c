@@ -17,16 +17,16 @@
 /* clang-format off */
 static const struct quirks table[] = {
 	/* v4l2loopback has only tight rows, and removing the padding later would be a second pass. */
-	{ "v4l2-shim-relay ", "", QUIRK_IGNORES_STRIDE, { 0 }, { 0 } },
+	{ "v4l2-shim-relay ", "", QUIRK_IGNORES_STRIDE, { 0 }, { 0 }, "" },
 	/* FFmpeg makes the same calls whether YU12 is the user's choice or its own first try. */
-	{ FFMPEG, "*_format[ =]yuv420p[ ,]*", QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR, { 0 }, { 0 } },
-	{ FFMPEG, "* -pix_fmt yuv420p *-i *", QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR, { 0 }, { 0 } },
+	{ FFMPEG, "*_format[ =]yuv420p[ ,]*", QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR, { 0 }, { 0 }, "" },
+	{ FFMPEG, "* -pix_fmt yuv420p *-i *", QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR, { 0 }, { 0 }, "" },
 	/* It tries YU12 twice before the rest, and drops any frame that is not of the exact size. */
 	{ FFMPEG, "", QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR,
 	  { F(YUV420), F(YUV420), F(YVU420), F(YUV422P), F(YUYV), F(UYVY), F(YUV411P), F(YUV410),
 	    F(YVU410), F(RGB555), F(RGB555X), F(RGB565), F(RGB565X), F(BGR24), F(RGB24), F(XBGR32),
 	    F(XRGB32), F(ABGR32), F(ARGB32), F(BGR32), F(RGB32), F(GREY), F(Y16), F(NV12), F(MJPEG),
-	    F(JPEG), F(H264), F(SBGGR8), F(SGBRG8), F(SGRBG8), F(SRGGB8) }, { 0 } },
+	    F(JPEG), F(H264), F(SBGGR8), F(SGBRG8), F(SGRBG8), F(SRGGB8) }, { 0 }, "" },
 	/*
 	 * OpenCV begins with BGR24, and most releases wrap a buffer in a matrix with no stride. 4.6
 	 * swaps red and blue in NV12, NV21 and BGGR Bayer.
@@ -35,11 +35,11 @@ static const struct quirks table[] = {
 	  QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR | QUIRK_DECODES_JPEG,
 	  { F(BGR24), F(RGB24), F(YVU420), F(YUV420), F(YUV411P), F(YUYV), F(UYVY), F(NV12), F(NV21),
 	    F(SBGGR8), F(SGBRG8), F(XBGR32), F(ABGR32), F(MJPEG), F(JPEG), F(Y16), F(Y12), F(Y10),
-	    F(GREY) }, { F(NV12), F(NV21), F(SBGGR8) } },
+	    F(GREY) }, { F(NV12), F(NV21), F(SBGGR8) }, "" },
 	/* fswebcam tries RGB before YUV, and its decoders never read bytesperline. */
 	{ "fswebcam ", "", QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_DECODES_JPEG,
 	  { F(JPEG), F(MJPEG), F(RGB24), F(BGR24), F(RGB32), F(BGR32), F(YUYV), F(UYVY), F(YUV420),
-	    F(SBGGR8), F(SGBRG8), F(SGRBG8), F(RGB565), F(RGB555), F(Y16), F(GREY) }, { 0 } },
+	    F(SBGGR8), F(SGBRG8), F(SGRBG8), F(RGB565), F(RGB555), F(Y16), F(GREY) }, { 0 }, "" },
 	/*
 	 * Browsers rank YU12 above what a webcam has, and MJPEG above both at large sizes. They work
 	 * out the stride from the width. Chromium lists only pure cameras with discrete sizes.
@@ -47,12 +47,19 @@ static const struct quirks table[] = {
 	{ "chrome chromium libxul ", "",
 	  QUIRK_IGNORES_EMULATED | QUIRK_IGNORES_STRIDE | QUIRK_DECODES_JPEG | QUIRK_IGNORES_RANGES |
 	  QUIRK_SHUNS_OUTPUTS,
-	  { F(YUV420), F(NV12), F(YUYV), F(MJPEG), F(JPEG) }, { 0 } },
+	  { F(YUV420), F(NV12), F(YUYV), F(MJPEG), F(JPEG) }, { 0 }, "" },
+	/* From 1.24 GStreamer merges the formats of a size, and the next element picks among them. */
+	{ "libgstvideo4linux2 libv4l2 ", "",
+	  QUIRK_PREFERS_MULTI_PLANAR | QUIRK_SIZE_EXCLUDES_OFFSET | QUIRK_IGNORES_EMULATED,
+	  { F(YUYV), F(UYVY), F(YUV420), F(YVU420), F(NV12), F(RGB24), F(BGR24), F(RGB32), F(BGR32),
+	    F(XRGB32), F(XBGR32), F(ARGB32), F(ABGR32), F(NV12M), F(YUV420M), F(NV21), F(NV21M),
+	    F(NV16), F(NV16M), F(NV61), F(NV61M), F(NV24), F(YVYU), F(YUV422P), F(RGB565), F(RGB555),
+	    F(GREY), F(Y16) }, { 0 }, "libgstreamer-1.0.so.0.2400" },
 	/* These take the multi-planar API wherever QUERYCAP shows it. GStreamer may use libv4l2. */
 	{ "libgstvideo4linux2 ", "",
-	  QUIRK_PREFERS_MULTI_PLANAR | QUIRK_SIZE_EXCLUDES_OFFSET | QUIRK_HEEDS_EMULATED, { 0 }, { 0 } },
-	{ "libv4l2 ", "", QUIRK_PREFERS_MULTI_PLANAR | QUIRK_SIZE_EXCLUDES_OFFSET, { 0 }, { 0 } },
-	{ "v4l2-ctl ", "", QUIRK_PREFERS_MULTI_PLANAR | QUIRK_HEEDS_EMULATED, { 0 }, { 0 } },
+	  QUIRK_PREFERS_MULTI_PLANAR | QUIRK_SIZE_EXCLUDES_OFFSET | QUIRK_HEEDS_EMULATED, { 0 }, { 0 }, "" },
+	{ "libv4l2 ", "", QUIRK_PREFERS_MULTI_PLANAR | QUIRK_SIZE_EXCLUDES_OFFSET, { 0 }, { 0 }, "" },
+	{ "v4l2-ctl ", "", QUIRK_PREFERS_MULTI_PLANAR | QUIRK_HEEDS_EMULATED, { 0 }, { 0 }, "" },
 };
 /* clang-format on */
 
@@ -78,15 +85,32 @@ static int find_object(struct dl_phdr_info *object, size_t size, void *arg)
 	return 0;
 }
 
-static bool is_named(const struct quirks *row, const char *path)
+static const char *file_name(const char *path)
 {
 	const char *slash = strrchr(path, '/');
-	const char *file = slash ? slash + 1 : path;
 
+	return slash ? slash + 1 : path;
+}
+
+static bool is_named(const struct quirks *row, const char *path)
+{
 	for (const char *name = row->names; *name; name += strcspn(name, " ") + 1)
-		if (!strncmp(file, name, strcspn(name, " ")))
+		if (!strncmp(file_name(path), name, strcspn(name, " ")))
 			return true;
 	return false;
+}
+
+/* The loader knows a library by its soname, which is a link to the file with the full version. */
+static int is_as_late(struct dl_phdr_info *object, size_t size, void *since)
+{
+	const char *path = object->dlpi_name ? object->dlpi_name : "";
+	const char *soname = file_name(path);
+	char target[PATH_MAX] = "";
+
+	(void)size;
+	return *soname && !strncmp(soname, since, strlen(soname)) &&
+	       readlink(path, target, sizeof(target) - 1) > 0 &&
+	       strverscmp(file_name(target), since) >= 0;
 }
 
 static bool command_matches(const char *pattern)
@@ -119,7 +143,8 @@ const struct quirks *quirks_find(const void *caller)
 				      : program_invocation_name;
 	for (size_t i = 0; i < COUNT_OF(table); i++)
 		if (is_named(&table[i], search.path) &&
-		    (!*table[i].command || command_matches(table[i].command)))
+		    (!*table[i].command || command_matches(table[i].command)) &&
+		    (!*table[i].since || dl_iterate_phdr(is_as_late, (void *)table[i].since)))
 			return &table[i];
 	return &none;
 }

@@ -33,6 +33,7 @@ struct quirks {
 	unsigned flags;	  /* enum quirk */
 	uint32_t formats[MAX_QUIRK_FORMATS];
 	uint32_t misread[3]; /* those of them that it accepts, and then shows wrongly */
+	char since[32];	     /* a library's full file name: it or a later one is loaded; or empty */
 };
 
 /*

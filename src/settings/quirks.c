@@ -15,6 +15,13 @@
 #define FFMPEG "libavdevice ffmpeg ffplay ffprobe "
 
 /* clang-format off */
+#define OPENCV_QUIRKS \
+	(QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR | QUIRK_DECODES_JPEG)
+#define OPENCV_FORMATS(...) \
+	{ F(BGR24), F(RGB24), F(YVU420), F(YUV420), F(YUV411P), F(YUYV), F(UYVY), F(NV12), F(NV21), \
+	  __VA_ARGS__, F(XBGR32), F(ABGR32), F(MJPEG), F(JPEG), F(Y16), F(Y12), F(Y10), F(GREY) }, \
+	{ F(NV12), F(NV21), F(SBGGR8) }
+
 static const struct quirks table[] = {
 	/* v4l2loopback has only tight rows, and removing the padding later would be a second pass. */
 	{ "v4l2-shim-relay ", "", QUIRK_IGNORES_STRIDE, { 0 }, { 0 }, "" },
@@ -28,14 +35,13 @@ static const struct quirks table[] = {
 	    F(XRGB32), F(ABGR32), F(ARGB32), F(BGR32), F(RGB32), F(GREY), F(Y16), F(NV12), F(MJPEG),
 	    F(JPEG), F(H264), F(SBGGR8), F(SGBRG8), F(SGRBG8), F(SRGGB8) }, { 0 }, "" },
 	/*
-	 * OpenCV begins with BGR24, and most releases wrap a buffer in a matrix with no stride. 4.6
-	 * swaps red and blue in NV12, NV21 and BGGR Bayer.
+	 * OpenCV begins with BGR24, and most releases wrap a buffer in a matrix with no stride. It
+	 * swaps red and blue in NV12, NV21 and BGGR Bayer. 4.10 has one Bayer order more than 4.6.
 	 */
-	{ "libopencv_videoio libopencv_world cv2. ", "",
-	  QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_PREFERS_MULTI_PLANAR | QUIRK_DECODES_JPEG,
-	  { F(BGR24), F(RGB24), F(YVU420), F(YUV420), F(YUV411P), F(YUYV), F(UYVY), F(NV12), F(NV21),
-	    F(SBGGR8), F(SGBRG8), F(XBGR32), F(ABGR32), F(MJPEG), F(JPEG), F(Y16), F(Y12), F(Y10),
-	    F(GREY) }, { F(NV12), F(NV21), F(SBGGR8) }, "" },
+	{ "libopencv_videoio ", "", OPENCV_QUIRKS, OPENCV_FORMATS(F(SBGGR8), F(SGBRG8), F(SGRBG8)),
+	  "libopencv_videoio.so.4.10" },
+	{ "libopencv_videoio libopencv_world cv2. ", "", OPENCV_QUIRKS,
+	  OPENCV_FORMATS(F(SBGGR8), F(SGBRG8)), "" },
 	/* fswebcam tries RGB before YUV, and its decoders never read bytesperline. */
 	{ "fswebcam ", "", QUIRK_TRIES_IN_ORDER | QUIRK_IGNORES_STRIDE | QUIRK_DECODES_JPEG,
 	  { F(JPEG), F(MJPEG), F(RGB24), F(BGR24), F(RGB32), F(BGR32), F(YUYV), F(UYVY), F(YUV420),
@@ -104,11 +110,10 @@ static bool is_named(const struct quirks *row, const char *path)
 static int is_as_late(struct dl_phdr_info *object, size_t size, void *since)
 {
 	const char *path = object->dlpi_name ? object->dlpi_name : "";
-	const char *soname = file_name(path);
 	char target[PATH_MAX] = "";
 
 	(void)size;
-	return *soname && !strncmp(soname, since, strlen(soname)) &&
+	return !strncmp(file_name(path), since, strcspn(since, ".") + 1) &&
 	       readlink(path, target, sizeof(target) - 1) > 0 &&
 	       strverscmp(file_name(target), since) >= 0;
 }

@@ -112,7 +112,8 @@ load_vimc() {
 	local name row found no_text=2
 	insmod $drivers/vimc.ko || return
 	for name in 'Sensor A' 'Sensor B' 'RGB/YUV Input'; do
-		entity_node "$name" && v4l2-ctl -d "$found" -c show_information=$no_text || return
+		entity_node "$name" &&
+			"$BUILD/tests/kernel/client" control "$found" 'Show Information' $no_text || return
 	done
 	for name in $(rows_of vimc); do
 		describe_device "$name"

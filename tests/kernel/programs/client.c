@@ -23,6 +23,7 @@ static const struct {
 	{ "remove", remove_buffers, 0, ": removes a buffer, and streams with the rest" },
 	{ "settings", print_settings, 0, ": prints a camera's picture and rate, in its own API" },
 	{ "apply", apply_settings, 2, "PICTURE RATE: sets what `settings` printed" },
+	{ "control", set_control, 2, "NAME VALUE: sets a control, on a sub-device too" },
 	{ "record", record, 1, "CAMERA: prints packets made of a single-planar camera's frames" },
 	{ "transcode", transcode, 1, "DECODER: prints a clip's packets and decoded frames" },
 	{ "stateless", decode_stateless, 1, "DECODER: prints a frame decoded by request" },

@@ -13,7 +13,7 @@ struct options {
 typedef void command(const struct options *options, char *const *arguments);
 
 command grab, save, send_forever, grab_by_request, refuse_requests, remove_buffers;
-command print_settings, apply_settings;
+command print_settings, apply_settings, set_control;
 command transcode, decode_stateless, record;
 
 /* The queue that the options describe. */

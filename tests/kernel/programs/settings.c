@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 static struct queue own_queue(int fd)
 {
@@ -40,4 +41,19 @@ void apply_settings(const struct options *options, char *const *arguments)
 	REQUIRE(*end == '/');
 	interval->numerator = strtoul(end + 1, NULL, 10);
 	REQUIRE(ioctl(queue.fd, VIDIOC_S_PARM, &parameters) == 0 || errno == ENOTTY);
+}
+
+/* v4l2-ctl 1.30 opens no sub-device of Linux 6.1. */
+void set_control(const struct options *options, char *const *arguments)
+{
+	struct v4l2_queryctrl query = { .id = 0 };
+
+	do {
+		query.id |= V4L2_CTRL_FLAG_NEXT_CTRL;
+		REQUIRE(ioctl(options->fd, VIDIOC_QUERYCTRL, &query) == 0);
+	} while (strcmp((const char *)query.name, arguments[0]) != 0);
+
+	struct v4l2_control control = { query.id, (int32_t)strtol(arguments[1], NULL, 10) };
+
+	REQUIRE(ioctl(options->fd, VIDIOC_S_CTRL, &control) == 0);
 }

@@ -147,26 +147,23 @@ static bool gives_memory_by_choice(struct layer *layer, const struct route *rout
 	       !self(layer)->options.methods[OUTPUT];
 }
 
-/* Only where the library could do otherwise, and the very buffers will not be tried anyway. */
-static bool needs_trial(struct layer *layer, const struct route *route,
-			const struct layouts *layouts, const struct route_terms *terms)
+/* Only where the library could do otherwise. */
+static bool needs_trial(const struct route *route, const struct layouts *layouts, unsigned methods)
 {
-	const unsigned methods = terms->driver_methods;
 	const bool same = layouts_relation(layouts) == RELATION_SAME;
 
-	if (route->driver_memory != V4L2_MEMORY_USERPTR ||
-	    (terms->whole_queue && gives_memory_by_choice(layer, route, methods)))
-		return false;
-	return methods != METHOD_USERPTR || (route->sharing == SHARE_POINTERS && !same);
+	return route->driver_memory == V4L2_MEMORY_USERPTR &&
+	       (methods != METHOD_USERPTR || (route->sharing == SHARE_POINTERS && !same));
 }
 
 static int choose_route(struct layer *layer, const struct layouts *layouts,
 			struct route_terms terms, struct route *route)
 {
 	while (route_choose(route, layouts, &terms)) {
+		const unsigned methods = terms.driver_methods;
 		const int usable =
-			needs_trial(layer, route, layouts, &terms)
-				? driver_takes_pointers(layer->below, route, &layouts->real)
+			needs_trial(route, layouts, methods)
+				? driver_takes_route(layer->below, route, &layouts->real, methods)
 				: 1;
 
 		if (usable && !(usable == -EINVAL && self(layer)->options.unconfirmed))
@@ -271,7 +268,6 @@ static int request_first_usable(struct layer *layer, const struct layouts *layou
 	const struct route_terms terms = {
 		.program_memory = asked.memory,
 		.driver_methods = methods,
-		.whole_queue = true,
 		.prefers_own_memory = layer->device->caching == CACHING_BY_OWN_MEMORY,
 	};
 	int result = request_adapted(layer, layouts, terms, request);

@@ -24,7 +24,6 @@ struct route {
 struct route_terms {
 	uint32_t program_memory;
 	unsigned driver_methods;
-	bool whole_queue;	 /* all buffers are allocated at once, and can be tried */
 	bool prefers_own_memory; /* for frames that the library must read */
 	bool aligned_pointers_only;
 };

@@ -1,21 +1,14 @@
-/* Drivers that need contiguous memory offer USERPTR and then refuse what malloc() gives. */
+/* Trying a route's memory on the driver, while there is time to choose another. */
 #ifndef SHIM_LAYERS_MEMORY_TRIAL_H
 #define SHIM_LAYERS_MEMORY_TRIAL_H
 
 #include "layers/memory/adapter.h"
 
-/*
- * Whether the driver takes ordinary memory laid out as the route would: 1, 0, or the negative errno
- * of REQBUFS. The queue must have no buffers, and is left with none.
- */
-int driver_takes_pointers(struct layer *driver, const struct route *route,
-			  const struct layout *real);
+/* As driver_takes_pointers(). A driver with these `methods` is spared any risk if it has MMAP. */
+int driver_takes_route(struct layer *driver, const struct route *route, const struct layout *real,
+		       unsigned methods);
 
-/*
- * The same for the very pages or dma-bufs that the library has allocated, none of which is queued.
- * Such a driver takes pages that happen to be contiguous or to go through a bounce buffer, and
- * keeps those that it has taken.
- */
+/* Whether it takes the very pages or dma-bufs that the library has allocated, none yet queued. */
 bool driver_takes_buffers(struct adapter *adapter);
 
 #endif

@@ -1,5 +1,6 @@
 #include "layers/read_over_streaming/read_over_streaming.h"
 
+#include "frames/pointers.h"
 #include "layers/read_over_streaming/fileio.h"
 #include "os/dmabuf.h"
 #include "v4l2/buffer.h"
@@ -48,9 +49,13 @@ static int start_fileio(struct readwrite_layer *readwrite, unsigned methods,
 			const struct layouts *layouts)
 {
 	const bool own_first = readwrite->layer.device->caching == CACHING_BY_OWN_MEMORY;
+	const size_t offsets[VIDEO_MAX_PLANES] = { UNBOUNCEABLE_OFFSET };
 	int result = -EINVAL;
 	uint32_t memory;
 
+	if (own_first && (methods & METHOD_USERPTR) &&
+	    driver_takes_pointers(readwrite->layer.below, &layouts->real, offsets) <= 0)
+		methods &= ~(unsigned)METHOD_USERPTR;
 	if (own_first && !dmabuf_heap_available())
 		methods &= ~(unsigned)METHOD_DMABUF;
 	for (size_t i = 0; (memory = pool_memory_choice(own_first, i)); i++) {

@@ -1,6 +1,7 @@
 /* The streaming ioctls. They refuse what videobuf2 refuses, in the same order. */
 #include <fcntl.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "camera.h"
 
@@ -237,6 +238,9 @@ static int prepare_plane(const struct camera *camera, struct plane *plane, struc
 	const bool output = has(camera, IS_OUTPUT);
 	int result = 0;
 
+	if (camera->queue.memory == V4L2_MEMORY_USERPTR && has_quirk(camera, QUIRK_BOUNCES) &&
+	    given.m.userptr % (unsigned long)sysconf(_SC_PAGESIZE))
+		return -EFAULT;
 	if (camera->queue.memory == V4L2_MEMORY_USERPTR)
 		result = plane_attach_pointer(plane, given.m.userptr, given.length, output);
 	else if (camera->queue.memory == V4L2_MEMORY_DMABUF)

@@ -96,6 +96,7 @@ static const struct flag quirks[] = {
 	{ "unselected", QUIRK_UNSELECTED },
 	{ "coherent-only", QUIRK_COHERENT_ONLY },
 	{ "idle-streamoff", QUIRK_IDLE_STREAMOFF },
+	{ "bounces", QUIRK_BOUNCES },
 	{ NULL, 0 },
 };
 

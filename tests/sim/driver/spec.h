@@ -58,6 +58,7 @@ enum quirk {
 	QUIRK_UNSELECTED = 1 << 10,
 	QUIRK_COHERENT_ONLY = 1 << 11,
 	QUIRK_IDLE_STREAMOFF = 1 << 12,
+	QUIRK_BOUNCES = 1 << 13,
 };
 
 enum lie {

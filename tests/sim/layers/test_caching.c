@@ -34,6 +34,7 @@ Test(caching, frames_that_are_read_go_to_cached_memory_where_there_is_any)
 		{ YUYV_CAMERA "mmap:userptr:dmabuf:heap", V4L2_MEMORY_USERPTR, false },
 		{ YUYV_CAMERA "mmap:dmabuf:heap", V4L2_MEMORY_DMABUF, false },
 		{ YUYV_CAMERA "mmap:userptr:dmabuf:heap:pins=1", V4L2_MEMORY_MMAP, false },
+		{ YUYV_CAMERA "mmap:userptr:bounces", V4L2_MEMORY_MMAP, false },
 		{ YUYV_CAMERA "mmap:hints:coherent-only", V4L2_MEMORY_MMAP, false },
 		{ YUYV_CAMERA "mmap", V4L2_MEMORY_MMAP, false },
 		{ YUYV_CAMERA "mmap:userptr:driver=uvcvideo", V4L2_MEMORY_MMAP, false },

@@ -21,6 +21,7 @@ struct stream {
 	struct client client;
 	uint8_t *outputs[CLIENT_BUFFERS];
 	bool polls;
+	bool stamped; /* the simulator writes the time into each frame */
 };
 
 static struct stream streams[MAX_DEVICES];
@@ -35,6 +36,7 @@ static void start(struct stream *stream, unsigned device)
 	const struct v4l2_pix_format *format = &stream->client.format.fmt.pix;
 
 	stream->polls = number_option("poll", 0);
+	stream->stamped = number_option("stamped", 0);
 	client_open(&stream->client, device);
 	client_allocate(&stream->client, memory,
 			name ? v4l2_fourcc(name[0], name[1], name[2], name[3]) : 0);
@@ -46,12 +48,12 @@ static void start(struct stream *stream, unsigned device)
 	client_start(&stream->client);
 }
 
-/* read() tells no time, so there the simulator must stamp the frame itself. */
-static double arrival(const struct client *client, const struct frame *frame)
+/* read() tells no time, and a queue over it only when the copy ended: see `stamped=1`. */
+static double arrival(const struct stream *stream, const struct frame *frame)
 {
 	int64_t stamp[2];
 
-	if (client->memory != CLIENT_READ)
+	if (!stream->stamped)
 		return (double)frame->arrived.tv_sec * 1e9 + (double)frame->arrived.tv_usec * 1e3;
 	memcpy(stamp, frame->data[0], sizeof(stamp));
 	return (double)stamp[1];
@@ -65,7 +67,7 @@ static double pass_frame(struct stream *stream, work_function *work)
 	REQUIRE(!stream->polls || poll(&(struct pollfd){ client->fd, POLLIN, 0 }, 1, -1) == 1);
 
 	const struct frame *frame = client_take(client);
-	const double delay = nanoseconds(CLOCK_MONOTONIC) - arrival(client, frame);
+	const double delay = nanoseconds(CLOCK_MONOTONIC) - arrival(stream, frame);
 
 	work(&(struct work){ client, frame, stream->outputs[frame->index] });
 	client_give(client, frame);

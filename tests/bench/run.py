@@ -392,7 +392,7 @@ def latency(bench: Bench) -> None:
     table("From arrival to DQBUF at 1080p: median, p99", "Device", "Own method", "Shim", "libv4l")
     for device, method in (OWN_METHODS | {"nv12m": "mmap"}).items():
         devices, shown = f"{device}:{FULL_HD}:fps=250:stamp", "format=NV12" * (device == "nv12m")
-        got = three_ways(bench, "frames frames=101", devices, method, shown)
+        got = three_ways(bench, "frames frames=101 stamped=1", devices, method, shown)
         row(device, show(got["none"]), show(got["shim"]), if_it_works(got["libv4l"], show))
 
 

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 #include <unistd.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
@@ -33,6 +34,14 @@ static inline size_t page_floor(size_t size)
 static inline size_t page_ceil(size_t size)
 {
 	return page_floor(size + page_size() - 1);
+}
+
+/* POSIX's basename(), which is musl's only one, may write to its argument. */
+static inline const char *path_basename(const char *path)
+{
+	const char *slash = strrchr(path, '/');
+
+	return slash ? slash + 1 : path;
 }
 
 /* Inside the library a failure is a negative errno, as in the kernel. */

@@ -91,17 +91,10 @@ static int find_object(struct dl_phdr_info *object, size_t size, void *arg)
 	return 0;
 }
 
-static const char *file_name(const char *path)
-{
-	const char *slash = strrchr(path, '/');
-
-	return slash ? slash + 1 : path;
-}
-
 static bool is_named(const struct quirks *row, const char *path)
 {
 	for (const char *name = row->names; *name; name += strcspn(name, " ") + 1)
-		if (!strncmp(file_name(path), name, strcspn(name, " ")))
+		if (!strncmp(path_basename(path), name, strcspn(name, " ")))
 			return true;
 	return false;
 }
@@ -113,9 +106,9 @@ static int is_as_late(struct dl_phdr_info *object, size_t size, void *since)
 	char target[PATH_MAX] = "";
 
 	(void)size;
-	return !strncmp(file_name(path), since, strcspn(since, ".") + 1) &&
+	return !strncmp(path_basename(path), since, strcspn(since, ".") + 1) &&
 	       readlink(path, target, sizeof(target) - 1) > 0 &&
-	       strverscmp(file_name(target), since) >= 0;
+	       strverscmp(path_basename(target), since) >= 0;
 }
 
 static bool command_matches(const char *pattern)

@@ -81,14 +81,13 @@ static void give_up(struct subject subject, int error)
 static int create_file(struct dump *dump, struct subject subject, uint32_t type,
 		       const char *extension)
 {
-	const char *slash = strrchr(subject.device, '/');
 	int fd = -EEXIST;
 
 	mkdir(settings()->dump_directory, 0777);
 	while (fd == -EEXIST) {
 		const int length =
 			snprintf(dump->path, sizeof dump->path, "%s/%s-%d-%04u%s.%s",
-				 settings()->dump_directory, slash ? slash + 1 : subject.device,
+				 settings()->dump_directory, path_basename(subject.device),
 				 (int)getpid(), atomic_fetch_add(&files_named, 1),
 				 type_direction(type) == OUTPUT ? "-out" : "", extension);
 

@@ -141,11 +141,9 @@ static void put_json_head(struct record *record, struct subject subject, const c
 static void put_text_head(struct line *line, struct subject subject, const char *kind,
 			  int64_t time_us)
 {
-	const char *slash = strrchr(subject.device, '/');
-
 	line_printf(line, "%" PRId64 ".%06" PRId64 " %d/%d ", time_us / 1000000, time_us % 1000000,
 		    (int)getpid(), record_thread());
-	line_escape(line, slash ? slash + 1 : subject.device, SIZE_MAX, TRACE_TEXT);
+	line_escape(line, path_basename(subject.device), SIZE_MAX, TRACE_TEXT);
 	line_add(line, " ");
 	if (strcmp(kind, "call") != 0)
 		line_printf(line, "%s: ", kind);

@@ -37,7 +37,6 @@ static void copy(const struct work *work)
 		output = mempcpy(output, work->frame->data[p], work->frame->length[p]);
 }
 
-/* Takes `busy=` microseconds of the processor, however often it is preempted. */
 /* As long as the process has lately spent on a frame apart from this. Cores change their speed. */
 static void match(const struct work *work)
 {

@@ -159,6 +159,14 @@ Test(bypass, nothing_passes_once_the_stream_is_another)
 
 static struct video *replaced, *replacement;
 
+static void run_the_first_of(const char *cameras)
+{
+	simulate(cameras);
+	replaced = video_open_node(0, NULL);
+	video_start(replaced, V4L2_MEMORY_MMAP);
+	pass_frame(replaced);
+}
+
 static void replace_the_camera(int fd, uint32_t request, void *arg, int result)
 {
 	(void)fd, (void)arg, (void)result;
@@ -173,10 +181,7 @@ static void replace_the_camera(int fd, uint32_t request, void *arg, int result)
 /* As another thread might, between the driver's answer and what the library makes of it. */
 Test(bypass, an_answer_is_not_taken_for_that_of_the_next_file_with_the_number)
 {
-	simulate("userptr:fps=0,userptr:fps=0");
-	replaced = video_open_node(0, NULL);
-	video_start(replaced, V4L2_MEMORY_MMAP);
-	pass_frame(replaced);
+	run_the_first_of("userptr:fps=0,userptr:fps=0");
 
 	struct frame frame = frame_named(replaced, 0);
 
@@ -192,10 +197,7 @@ Test(bypass, an_answer_is_not_taken_for_that_of_the_next_file_with_the_number)
 /* The stream stops beneath the layers, as it does for a DQBUF that is asleep at STREAMOFF. */
 Test(bypass, a_refused_call_is_not_repeated_on_the_next_file_with_the_number)
 {
-	simulate("mmap:fps=0,mmap:fps=0");
-	replaced = video_open_node(0, NULL);
-	video_start(replaced, V4L2_MEMORY_MMAP);
-	pass_frame(replaced);
+	run_the_first_of("mmap:fps=0,mmap:fps=0");
 
 	struct frame frame = frame_named(replaced, 0);
 
